@@ -1,0 +1,7 @@
+//! What forgetting does to memory.
+
+mod error;
+
+mod raster;
+
+mod results;

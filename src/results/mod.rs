@@ -1,0 +1,3 @@
+//! The results folder: one subfolder of tables for each experiment.
+
+pub mod provenance;
