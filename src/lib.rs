@@ -5,3 +5,5 @@ mod error;
 mod raster;
 
 mod results;
+
+mod simd;
