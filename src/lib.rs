@@ -2,6 +2,8 @@
 
 mod error;
 
+mod random;
+
 mod raster;
 
 mod results;
