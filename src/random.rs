@@ -25,6 +25,10 @@ impl Rng {
         Self(ChaCha8Rng::from_seed(name.finalize().into()))
     }
 
+    pub fn fill(&mut self, bytes: &mut [u8]) {
+        self.0.fill_bytes(bytes);
+    }
+
     /// Uniform in [0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {

@@ -1,0 +1,14 @@
+//! An animal in an arena, and the spikes of its place cells. Lengths are in cm, times in seconds.
+
+pub mod animal;
+pub mod arena;
+pub mod binary;
+pub mod coverage;
+pub mod exploration;
+pub mod firing;
+pub mod outline;
+pub mod placement;
+pub mod point;
+pub mod poisson;
+pub mod poisson_count;
+pub mod trajectory;
