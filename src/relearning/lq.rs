@@ -1,0 +1,147 @@
+//! Householder's factorisation X = LQ, and the two solutions that it gives.
+//!
+//! Q is a product of reflections, one for each row. In Q's coordinates the first k equations of
+//! Xw = d involve only the first k coordinates of w. So one factorisation gives both the solution of
+//! least norm and the projection onto the solutions of any leading rows.
+//!
+//! Vectors are reflected sixteen at a time, one in each lane. No sum crosses lanes, so a vector's
+//! result depends neither on its neighbours nor on the width of the processor's registers.
+
+use crate::relearning::matrix::dot;
+use crate::simd::dispatch;
+
+const LANES: usize = 16;
+
+/// One coordinate of sixteen vectors. A slice of these is a *panel*.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Lanes([f64; LANES]);
+
+pub struct Lq {
+    n: usize,
+    /// Row k holds L left of the diagonal and, from the diagonal on, the v of reflection I − vvᵀ.
+    rows: Vec<f64>,
+    diagonal: Vec<f64>,
+}
+
+impl Lq {
+    /// Factors independent rows of length `n`.
+    pub fn new(n: usize, rows: &[&[f64]]) -> Self {
+        let mut lq = Self { n, rows: Vec::with_capacity(n * rows.len()), diagonal: Vec::new() };
+        // The last panel meets every reflection, so the short one goes first.
+        for rows in rows.rchunks(LANES).rev() {
+            append_rows(&mut lq, &mut panel(n, rows), rows.len());
+        }
+        lq
+    }
+
+    /// L⁻¹d: the coordinates that the leading equations fix, one for each target.
+    pub fn coordinates(&self, targets: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut solved = Vec::with_capacity(self.diagonal.len());
+        for (k, target) in targets.enumerate() {
+            solved.push((target - dot(&self.rows[k * self.n..][..k], &solved)) / self.diagonal[k]);
+        }
+        solved
+    }
+
+    /// The shortest vector with these leading coordinates.
+    pub fn least_norm(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut panel = panel(self.n, &[coordinates]);
+        out_of_coordinates(self, coordinates.len(), &mut panel);
+        lane(&panel, 0).collect()
+    }
+
+    /// For each vector, the nearest one with these leading coordinates.
+    pub fn project(&self, vectors: &[Vec<f64>], coordinates: &[f64]) -> Vec<Vec<f64>> {
+        let mut projected = Vec::with_capacity(vectors.len());
+        for vectors in vectors.chunks(LANES) {
+            let mut panel = panel(self.n, vectors);
+            into_coordinates(self, coordinates.len(), &mut panel);
+            for (lanes, &coordinate) in panel.iter_mut().zip(coordinates) {
+                *lanes = Lanes([coordinate; LANES]);
+            }
+            out_of_coordinates(self, coordinates.len(), &mut panel);
+            projected.extend((0..vectors.len()).map(|index| lane(&panel, index).collect()));
+        }
+        projected
+    }
+
+    #[inline(always)]
+    fn reflect(&self, k: usize, panel: &mut [Lanes]) {
+        let (v, panel) = (&self.rows[k * self.n..][k..self.n], &mut panel[k..]);
+        // Two running sums hide the latency of addition.
+        let (mut even, mut odd) = (Lanes([0.0; LANES]), Lanes([0.0; LANES]));
+        let ((pairs, last), (v_pairs, v_last)) = (panel.as_chunks::<2>(), v.as_chunks::<2>());
+        for (pair, v) in pairs.iter().zip(v_pairs) {
+            even = even.plus(v[0], pair[0]);
+            odd = odd.plus(v[1], pair[1]);
+        }
+        if let ([last], [v]) = (last, v_last) {
+            even = even.plus(*v, *last);
+        }
+        let along_v = even.plus(1.0, odd);
+        for (lanes, &v) in panel.iter_mut().zip(v) {
+            *lanes = lanes.plus(-v, along_v);
+        }
+    }
+}
+
+impl Lanes {
+    #[inline(always)]
+    fn plus(mut self, factor: f64, other: Self) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] += factor * other.0[lane];
+        }
+        self
+    }
+}
+
+/// Missing vectors and missing coordinates are zero.
+fn panel(n: usize, vectors: &[impl AsRef<[f64]>]) -> Vec<Lanes> {
+    let mut panel = vec![Lanes([0.0; LANES]); n];
+    for (index, vector) in vectors.iter().enumerate() {
+        for (lanes, &entry) in panel.iter_mut().zip(vector.as_ref()) {
+            lanes.0[index] = entry;
+        }
+    }
+    panel
+}
+
+#[inline(always)]
+fn lane(panel: &[Lanes], index: usize) -> impl Iterator<Item = f64> {
+    panel.iter().map(move |lanes| lanes.0[index])
+}
+
+dispatch! {
+    fn append_rows(lq: &mut Lq, panel: &mut [Lanes], count: usize) {
+        into_coordinates(lq, lq.diagonal.len(), panel);
+        for index in 0..count {
+            let k = lq.diagonal.len();
+            lq.rows.extend(lane(panel, index));
+            let v = &mut lq.rows[k * lq.n + k..];
+            // This sign makes v[0] a sum of like terms, so nothing cancels.
+            let norm = dot(v, v).sqrt().copysign(v[0]);
+            v[0] += norm;
+            let scale = 1.0 / (norm * v[0]).sqrt();
+            v.iter_mut().for_each(|entry| *entry *= scale);
+            lq.diagonal.push(-norm);
+            lq.reflect(k, panel);
+        }
+    }
+}
+
+dispatch! {
+    fn into_coordinates(lq: &Lq, reflections: usize, panel: &mut [Lanes]) {
+        for k in 0..reflections {
+            lq.reflect(k, panel);
+        }
+    }
+}
+
+dispatch! {
+    fn out_of_coordinates(lq: &Lq, reflections: usize, panel: &mut [Lanes]) {
+        for k in (0..reflections).rev() {
+            lq.reflect(k, panel);
+        }
+    }
+}
