@@ -6,6 +6,10 @@ mod random;
 
 mod raster;
 
+mod relearning;
+
 mod results;
+
+mod sim;
 
 mod simd;
