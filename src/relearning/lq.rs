@@ -82,6 +82,8 @@ impl Lq {
         let along_v = even.plus(1.0, odd);
         for (lanes, &v) in panel.iter_mut().zip(v) {
             *lanes = lanes.plus(-v, along_v);
+            // Keeps the compiler from vectorising across coordinates instead, with slow gathers.
+            std::hint::black_box(());
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::random::Rng;
 use crate::raster::Raster;
 use crate::sim::point::Point;
 use crate::sim::poisson_count::poisson_count;
+use crate::simd::dispatch;
 
 /// `peak` is the mean count at a field's centre.
 pub fn fire(
@@ -23,27 +24,33 @@ pub fn fire(
     rng: &mut Rng,
 ) -> Raster {
     let field = Field::new(peak, field_size_cm, amplitude_cv);
-    let reach_squared: [f64; 256] = std::array::from_fn(|byte| field.reach_squared(byte as f64 / 256.0));
     let mut raster = Raster::new(centres.len() as u32, 1.0);
     let mut bytes = vec![0; centres.len()];
-    let mut candidates = vec![0; centres.len()];
     for &position in positions {
         rng.fill(&mut bytes);
-        let mut found = 0;
-        for (cell, (&centre, &byte)) in centres.iter().zip(&bytes).enumerate() {
-            // No branch here, as it could not be predicted.
-            candidates[found] = cell;
-            found += usize::from((centre - position).length_squared() < reach_squared[usize::from(byte)]);
-        }
-        for &cell in &candidates[..found] {
-            raster.fire(
-                cell as u32,
-                field.count((centres[cell] - position).length_squared(), bytes[cell], rng),
-            );
+        for (block, (centres, bytes)) in centres.chunks(64).zip(bytes.chunks(64)).enumerate() {
+            let mut candidates = candidates(&field, position, centres, bytes);
+            while candidates != 0 {
+                let index = candidates.trailing_zeros() as usize;
+                candidates &= candidates - 1;
+                let count = field.count((centres[index] - position).length_squared(), bytes[index], rng);
+                raster.fire((64 * block + index) as u32, count);
+            }
         }
         raster.end_step();
     }
     raster
+}
+
+dispatch! {
+    /// A bit for each of up to 64 cells, set unless its byte shows that u ≥ μ.
+    fn candidates(field: &Field, position: Point, centres: &[Point], bytes: &[u8]) -> u64 {
+        let mut bits = 0;
+        for (index, (&centre, &byte)) in centres.iter().zip(bytes).enumerate() {
+            bits |= u64::from((centre - position).length_squared() < field.reach_squared[usize::from(byte)]) << index;
+        }
+        bits
+    }
 }
 
 struct Field {
@@ -51,17 +58,15 @@ struct Field {
     twice_variance: f64,
     /// The standard deviation of log A.
     sigma: f64,
+    /// Entry i is the squared distance within which μ exceeds i/256.
+    reach_squared: [f64; 257],
 }
 
 impl Field {
     fn new(peak: f64, size_cm: f64, amplitude_cv: f64) -> Self {
-        let sigma = log1p(amplitude_cv * amplitude_cv).sqrt();
-        Self { log_peak: log(peak), twice_variance: 2.0 * size_cm * size_cm, sigma }
-    }
-
-    /// The squared distance within which μ exceeds `mean`.
-    fn reach_squared(&self, mean: f64) -> f64 {
-        self.twice_variance * (self.log_peak - log(mean))
+        let (log_peak, twice_variance) = (log(peak), 2.0 * size_cm * size_cm);
+        let reach_squared = std::array::from_fn(|i| twice_variance * (log_peak - log(i as f64 / 256.0)));
+        Self { log_peak, twice_variance, sigma: log1p(amplitude_cv * amplitude_cv).sqrt(), reach_squared }
     }
 
     /// `byte` holds the first eight bits of u.
@@ -71,13 +76,18 @@ impl Field {
         if log_mean >= 0.0 {
             return poisson_count(exp(log_mean + self.sigma * (rng.normal() - self.sigma / 2.0)), rng);
         }
-        let (mean, u) = (exp(log_mean), (f64::from(byte) + rng.uniform()) / 256.0);
-        if u >= mean {
+        let is_below_mean = |value: f64| {
+            let i = ((256.0 * value) as usize).min(255);
+            distance_squared < self.reach_squared[i + 1]
+                || (distance_squared < self.reach_squared[i] && value < exp(log_mean))
+        };
+        let u = (f64::from(byte) + rng.uniform()) / 256.0;
+        if !is_below_mean(u) {
             return 0;
         }
         let weighted_mean = exp(log_mean + self.sigma * (rng.normal() + self.sigma / 2.0));
         let count = poisson_count(weighted_mean, rng).saturating_add(1);
-        if u * f64::from(count) < mean { count } else { 0 }
+        if is_below_mean(u * f64::from(count)) { count } else { 0 }
     }
 }
 
@@ -124,6 +134,18 @@ mod tests {
                     );
                 }
             }
+        }
+    }
+
+    #[test]
+    fn every_cell_of_a_large_population_fires_at_its_own_mean_on_any_processor() {
+        let centres: Vec<_> = (0..150).map(|cell| Point::new(f64::from(cell * 7 % 50), 0.0)).collect();
+        let positions = vec![Point::new(0.0, 0.0); 2000];
+        let raster = || fire(2.0, 15.0, 0.0, &centres, &positions, &mut Rng::named(0, "test", &[]));
+        assert_eq!(raster(), crate::simd::portably(raster));
+        for (total, centre) in raster().totals().into_iter().zip(&centres) {
+            let expected = 4000.0 * exp(-centre.length_squared() / 450.0);
+            assert!((total as f64 - expected).abs() < 4.5 * expected.sqrt(), "{total} against {expected}");
         }
     }
 
