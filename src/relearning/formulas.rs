@@ -88,24 +88,17 @@ mod tests {
         Network { n, n1, n2, outputs: 1 }
     }
 
-    fn delta(first: &Associations, second: &Associations, forgetting: Forgetting, seed: Seed) -> f64 {
-        free_lunch(
-            first,
-            0,
-            &learn_forget_relearn(first, second, &[forgetting], Rule::Projection, seed)[0][0],
-        )
-        .delta
+    fn deltas(first: &Associations, second: &Associations, sweep: &[Forgetting], seed: Seed) -> Vec<f64> {
+        let results = learn_forget_relearn(first, second, sweep, Rule::Projection, seed);
+        results.iter().map(|outputs| free_lunch(first, 0, &outputs[0]).delta).collect()
     }
 
-    fn deltas(network: Network, forgetting: Forgetting) -> impl Iterator<Item = f64> {
-        (0..SEEDS).map(|index| Seed { global: 0, index }).map(move |seed| {
-            delta(
-                &Associations::first(&network, seed),
-                &Associations::second(&network, seed),
-                forgetting,
-                seed,
-            )
-        })
+    /// δ by seed and then by forgetting.
+    fn simulate(network: &Network, sweep: &[Forgetting]) -> Vec<Vec<f64>> {
+        let one = |seed| {
+            deltas(&Associations::first(network, seed), &Associations::second(network, seed), sweep, seed)
+        };
+        (0..SEEDS).map(|index| one(Seed { global: 0, index })).collect()
     }
 
     #[track_caller]
@@ -123,8 +116,10 @@ mod tests {
         let random = Forgetting { falling_sd: 0.4, ..FALL };
         let growth = Forgetting { falling_factor: -0.5, ..FALL };
         for network in [network(20, 10, 10), network(24, 5, 12)] {
-            for forgetting in [FALL, DRIFT, both, random, growth] {
-                let each = deltas(network, forgetting).map(|delta| delta / f64::from(network.n1));
+            let sweep = [FALL, DRIFT, both, random, growth];
+            let seeds = simulate(&network, &sweep);
+            for (index, forgetting) in sweep.into_iter().enumerate() {
+                let each = seeds.iter().map(|deltas| deltas[index] / f64::from(network.n1));
                 assert_mean(each, expected_mean(&network, &forgetting).unwrap());
             }
         }
@@ -133,7 +128,7 @@ mod tests {
     #[test]
     fn simulated_shares_agree_with_the_exact_chance() {
         for network in [network(2, 1, 1), network(20, 10, 10), network(24, 5, 12)] {
-            let lunches = deltas(network, FALL).map(|delta| f64::from(delta > 0.0));
+            let lunches = simulate(&network, &[FALL]).into_iter().map(|deltas| f64::from(deltas[0] > 0.0));
             assert_mean(lunches, expected_free_lunch(&network, &FALL).unwrap());
         }
     }
@@ -169,8 +164,9 @@ mod tests {
         for seed in (0..50).map(|index| Seed { global: 0, index }) {
             let network = network(2, 1, 1);
             let (first, second) = (Associations::first(&network, seed), Associations::second(&network, seed));
-            let mean =
-                (delta(&first, &second, FALL, seed) + delta(&first.negated(), &second, FALL, seed)) / 2.0;
+            let delta = |first| deltas(first, &second, &[FALL], seed)[0];
+            let negated = first.negated();
+            let mean = (delta(&first) + delta(&negated)) / 2.0;
             assert!((mean - two_weight_mean(&first, &second, &FALL).unwrap()).abs() < 1e-9);
         }
     }

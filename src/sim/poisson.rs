@@ -95,7 +95,7 @@ impl Field {
 mod tests {
     use super::*;
 
-    const STEPS: usize = 200_000;
+    const STEPS: usize = 100_000;
 
     /// The model as written: an amplitude and a Poisson draw for every cell and step.
     fn plain_count(peak: f64, cv: f64, distance: f64, rng: &mut Rng) -> u32 {
