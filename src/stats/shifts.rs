@@ -1,0 +1,57 @@
+//! The control for recordings: each unit keeps its own firing pattern, but loses its timing
+//! relative to the others.
+
+use crate::random::Rng;
+use crate::raster::Raster;
+
+/// Rotates each cell's spikes by its own uniform offset, through the `kept` ranges of steps laid end
+/// to end. Those are sorted and disjoint, and hold every spike.
+pub fn shifted(raster: &Raster, kept: &[(u32, u32)], rng: &mut Rng) -> Raster {
+    let steps: Vec<u32> = kept.iter().flat_map(|&(start, end)| start..end.min(raster.steps())).collect();
+    let offsets: Vec<usize> =
+        (0..raster.cells()).map(|_| rng.below(steps.len().max(1) as u32) as usize).collect();
+    let mut entries = Vec::new();
+    for (at, &step) in steps.iter().enumerate() {
+        for &firing in raster.step(step) {
+            entries.push((steps[(at + offsets[firing.cell as usize]) % steps.len()], firing));
+        }
+    }
+    Raster::from_entries(raster.cells(), raster.steps(), entries)
+}
+
+/// The chance that a shifted copy has any bar this long. Comparing with each copy's longest bar
+/// makes it valid for all of a barcode's bars at once.
+pub fn p_value(length: u32, longest_of_copies: &[u32]) -> f64 {
+    let as_long = longest_of_copies.iter().filter(|&&longest| longest >= length).count();
+    (as_long + 1) as f64 / (longest_of_copies.len() + 1) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::Firing;
+
+    #[test]
+    fn spikes_stay_in_the_kept_steps_and_in_their_order() {
+        let train = |cell| [(0, 1), (1, 2), (8, 3)].map(|(step, count)| (step, Firing { cell, count }));
+        let raster = Raster::from_entries(40, 10, (0..40).flat_map(train).collect());
+        let copy = shifted(&raster, &[(0, 2), (7, 10)], &mut Rng::named(1, "test", &[]));
+        let mut rotations = std::collections::BTreeSet::new();
+        for cell in 0..40 {
+            let count = |step| {
+                copy.step(step).iter().find(|firing| firing.cell == cell).map_or(0, |firing| firing.count)
+            };
+            let mut counts = [0, 1, 7, 8, 9].map(count);
+            let offset = counts.iter().position(|&count| count == 1).unwrap();
+            counts.rotate_left(offset);
+            assert_eq!(counts, [1, 2, 0, 3, 0]);
+            rotations.insert(offset);
+        }
+        assert_eq!(rotations.len(), 5);
+    }
+
+    #[test]
+    fn a_tie_counts_against_the_bar() {
+        assert_eq!([5, 6].map(|length| p_value(length, &[1, 5, 3])), [0.5, 0.25]);
+    }
+}

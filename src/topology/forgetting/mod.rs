@@ -1,0 +1,7 @@
+//! Ways to forget. Each turns the spells in which simplices fire into those in which they are held.
+
+pub mod capacity;
+pub mod clique;
+pub mod exponential;
+pub mod memory;
+pub mod window;

@@ -1,0 +1,68 @@
+//! The edges now present, kept only to find a cycle through a new one.
+
+use crate::topology::echelon::Row;
+
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// Which side of which search came here.
+    mark: u64,
+    from: u32,
+    by: Row,
+}
+
+#[derive(Clone, Default)]
+pub struct Graph {
+    neighbours: Vec<Vec<(u32, Row)>>,
+    visits: Vec<Visit>,
+    searches: u64,
+    queues: [Vec<u32>; 2],
+}
+
+impl Graph {
+    pub fn reset(&mut self, cells: u32) {
+        self.neighbours.iter_mut().for_each(Vec::clear);
+        self.neighbours.resize(cells as usize, Vec::new());
+        self.visits.resize(cells as usize, Visit::default());
+    }
+
+    pub fn link(&mut self, [a, b]: [u32; 2], edge: Row) {
+        self.neighbours[a as usize].push((b, edge));
+        self.neighbours[b as usize].push((a, edge));
+    }
+
+    /// Appends the edges of a short path between two cells, if there is one. Rows before `first`
+    /// have left. It searches from both ends, so a failure costs only the smaller component.
+    pub fn path(&mut self, ends: [u32; 2], first: Row, path: &mut Vec<Row>) -> bool {
+        self.searches += 2;
+        for side in 0..2 {
+            self.visits[ends[side] as usize].mark = self.searches + side as u64;
+            self.queues[side].clear();
+            self.queues[side].push(ends[side]);
+        }
+        let mut done = [0, 0];
+        loop {
+            let side = usize::from(done[1] < done[0]);
+            let Some(&cell) = self.queues[side].get(done[side]) else { return false };
+            done[side] += 1;
+            let mark = self.searches + side as u64;
+            let neighbours = &mut self.neighbours[cell as usize];
+            neighbours.retain(|&(_, edge)| edge >= first);
+            for &(next, edge) in neighbours.iter() {
+                let visit = &mut self.visits[next as usize];
+                if visit.mark == mark ^ 1 {
+                    path.push(edge);
+                    for mut cell in [cell, next] {
+                        while !ends.contains(&cell) {
+                            path.push(self.visits[cell as usize].by);
+                            cell = self.visits[cell as usize].from;
+                        }
+                    }
+                    return true;
+                } else if visit.mark != mark {
+                    *visit = Visit { mark, from: cell, by: edge };
+                    self.queues[side].push(next);
+                }
+            }
+        }
+    }
+}
