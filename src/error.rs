@@ -40,7 +40,9 @@ impl Error {
             StorageFull | QuotaExceeded | FileTooLarge => {
                 error.help("free some space (`transience gc` may help) and run again; finished work is kept")
             }
-            PermissionDenied | ReadOnlyFilesystem => error.help("make the folder writable, or choose another one"),
+            PermissionDenied | ReadOnlyFilesystem => {
+                error.help("make the folder writable, or choose another one")
+            }
             _ => error,
         }
     }

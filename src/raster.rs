@@ -36,7 +36,8 @@ impl Raster {
         let mut same_cell = entries.chunk_by(|a, b| (a.0, a.1.cell) == (b.0, b.1.cell)).peekable();
         for step in 0..steps {
             while let Some(run) = same_cell.next_if(|run| run[0].0 == step) {
-                raster.fire(run[0].1.cell, run.iter().fold(0, |sum, entry| entry.1.count.saturating_add(sum)));
+                raster
+                    .fire(run[0].1.cell, run.iter().fold(0, |sum, entry| entry.1.count.saturating_add(sum)));
             }
             raster.end_step();
         }

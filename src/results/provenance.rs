@@ -34,8 +34,6 @@ pub struct StageRecord {
     /// The fingerprint of the sources that the stage depends on.
     pub code: String,
     pub tasks: usize,
-    /// The distinct values of each parameter that went into the tasks' keys.
-    pub parameters: BTreeMap<String, Vec<Value>>,
     /// The hash of the tasks' content hashes, in order.
     pub outputs: String,
 }
@@ -57,11 +55,15 @@ impl Provenance {
     pub fn read(folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(FILE);
         let bytes = match fs::read(&path) {
-            Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(None),
+            Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                return Ok(None);
+            }
             read => read.map_err(|cause| Error::io("read", &path, &cause))?,
         };
         serde_json::from_slice(&bytes).map(Some).map_err(|cause| {
-            Error::failure(format!("this record is damaged: {cause}")).in_file(&path).help("`transience run` writes it again")
+            Error::failure(format!("this record is damaged: {cause}"))
+                .in_file(&path)
+                .help("`transience run` writes it again")
         })
     }
 }
