@@ -4,6 +4,7 @@ mod engine;
 mod error;
 mod random;
 mod raster;
+mod recordings;
 mod relearning;
 mod results;
 mod sim;
@@ -12,6 +13,7 @@ mod stats;
 mod store;
 #[cfg(test)]
 mod testing;
+mod text;
 mod topology;
 
 pub use topology::bottleneck::{InvalidBar, bottleneck};

@@ -1,0 +1,66 @@
+//! Reads a recording in any format.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::recordings::assemble::assemble;
+use crate::recordings::options::setting::*;
+use crate::recordings::options::{Options, Selection};
+use crate::recordings::recording::Recording;
+use crate::recordings::{delimited, position};
+use crate::text::decode;
+
+/// Every file whose bytes can affect what `load` makes of `path`, in a stable order.
+pub fn files(path: &Path) -> Result<Vec<PathBuf>> {
+    Ok(roles(path)?.into_iter().map(|(_, file)| file).collect())
+}
+
+/// The same files, each with the only part of its name that matters.
+pub fn roles(path: &Path) -> Result<Vec<(String, PathBuf)>> {
+    Ok(vec![(String::new(), path.to_owned())])
+}
+
+pub fn load(
+    path: &Path,
+    position: Option<&Path>,
+    options: &Options,
+    selection: &Selection,
+    step_s: f64,
+) -> Result<Recording> {
+    check_settings(options, selection, step_s)?;
+    if selection.min_speed.is_some() && position.is_none() {
+        let error = Error::input(format!("{MIN_SPEED} needs the animal's positions"));
+        return Err(error.in_file(path).help(format!("give them with {POSITION}")));
+    }
+    let spikes =
+        delimited::parse(path, &decode::read(path)?, options).map_err(|error| error.in_file(path))?;
+    let track = |path| {
+        position::parse(path, &decode::read(path)?.text, options.sample_rate_hz)
+            .map_err(|error| error.in_file(path))
+    };
+    let track = position.map(track).transpose()?;
+    assemble(path, spikes, track.as_ref(), options, selection, step_s).map_err(|error| error.in_file(path))
+}
+
+fn check_settings(options: &Options, selection: &Selection, step_s: f64) -> Result<()> {
+    for (setting, value, allowed) in [
+        (STEP, Some(step_s), 1e-6..=1e6),
+        (BIN, options.bin_s, 1e-9..=1e6),
+        (SAMPLE_RATE, options.sample_rate_hz, 1e-3..=1e9),
+        (MIN_RATE, selection.min_rate_hz, 0.0..=f64::INFINITY),
+        (MAX_RATE, selection.max_rate_hz, 0.0..=f64::INFINITY),
+        (MIN_SPEED, selection.min_speed, 0.0..=f64::INFINITY),
+    ] {
+        if let Some(value) = value.filter(|value| !allowed.contains(value)) {
+            let error = Error::input(format!("{setting} cannot be {value}"));
+            return Err(error.help(format!("give a number from {} to {}", allowed.start(), allowed.end())));
+        }
+    }
+    match selection.ranges_s.iter().find(|(from, to)| from >= to || from.is_nan() || to.is_nan()) {
+        Some((from, to)) => {
+            let error = Error::input(format!("the range from {from} s to {to} s is empty"));
+            Err(error.help(format!("in {RANGE}, the start comes before the end")))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,70 @@
+//! What the user says about a recording: how to read it, and which part to keep.
+
+use std::str::FromStr;
+
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Options {
+    /// A dotted MATLAB variable, or the path of an NWB units table.
+    pub variable: Option<String>,
+    /// The width of a count matrix's bins; one step if not given.
+    pub bin_s: Option<f64>,
+    pub time_unit: Option<TimeUnit>,
+    pub sample_rate_hz: Option<f64>,
+    /// A column's name, or its number counted from 1.
+    pub unit_column: Option<String>,
+    pub time_column: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub enum TimeUnit {
+    Seconds,
+    Milliseconds,
+    Microseconds,
+    Samples,
+}
+
+impl FromStr for TimeUnit {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name.to_lowercase().as_str() {
+            "s" | "seconds" => Ok(Self::Seconds),
+            "ms" | "milliseconds" => Ok(Self::Milliseconds),
+            "us" | "µs" | "microseconds" => Ok(Self::Microseconds),
+            "samples" => Ok(Self::Samples),
+            _ => Err(format!("`{name}` is not a unit of time; use s, ms, us or samples")),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Selection {
+    /// Half-open, on the recording's own clock. None at all keeps everything.
+    pub ranges_s: Vec<(f64, f64)>,
+    pub drop_labels: Vec<String>,
+    pub drop_units: Vec<String>,
+    pub min_rate_hz: Option<f64>,
+    pub max_rate_hz: Option<f64>,
+    /// In the position file's unit of length, per second.
+    pub min_speed: Option<f64>,
+}
+
+/// Each setting as messages name it: the flag, then the key in `pipeline.toml`.
+pub mod setting {
+    pub const VARIABLE: &str = "--variable (input.variable)";
+    pub const BIN: &str = "--bin (input.bin_s)";
+    pub const TIME_UNIT: &str = "--time-unit (input.time_unit)";
+    pub const SAMPLE_RATE: &str = "--sample-rate (input.sample_rate_hz)";
+    pub const UNIT_COLUMN: &str = "--unit-column (input.unit_column)";
+    pub const TIME_COLUMN: &str = "--time-column (input.time_column)";
+    pub const STEP: &str = "--step (step_s)";
+    pub const RANGE: &str = "--range (select.ranges_s)";
+    pub const DROP_LABEL: &str = "--drop-label (select.drop_labels)";
+    pub const DROP_UNIT: &str = "--drop-unit (select.drop_units)";
+    pub const MIN_RATE: &str = "--min-rate (select.min_rate_hz)";
+    pub const MAX_RATE: &str = "--max-rate (select.max_rate_hz)";
+    pub const MIN_SPEED: &str = "--min-speed (select.min_speed)";
+    pub const POSITION: &str = "--position (`position` in the file's entry)";
+}
