@@ -6,6 +6,7 @@ mod random;
 mod raster;
 mod recordings;
 mod relearning;
+mod report;
 mod results;
 mod sim;
 mod simd;

@@ -1,0 +1,31 @@
+//! What the `tau` column holds: a number of steps or, under capacity forgetting, of edges.
+
+use crate::report::chart::axis::Axis;
+use crate::report::data::setting::Setting;
+use crate::report::words::plain;
+
+const FORGETTING: &str = "events.forgetting";
+
+pub fn is_capacity(setting: &Setting) -> bool {
+    setting.is(FORGETTING, "capacity")
+}
+
+/// "τ" or "C".
+pub fn symbol(setting: &Setting) -> &'static str {
+    if is_capacity(setting) { "C" } else { "τ" }
+}
+
+/// "τ = 2000" or "C = 900 edges".
+pub fn spell(setting: &Setting, tau: f64) -> String {
+    format!("{} = {}{}", symbol(setting), plain(tau), if is_capacity(setting) { " edges" } else { "" })
+}
+
+/// From zero to the longest memory of a setting.
+pub fn axis(setting: &Setting) -> Axis {
+    let label = match setting.values(FORGETTING).contains(&"capacity".into()) {
+        true if is_capacity(setting) => "capacity C (edges)",
+        true => "memory τ (steps) or capacity C (edges)",
+        false => "memory τ (steps)",
+    };
+    Axis::between(label, 0.0, setting.numbers("events.tau").last().copied().unwrap_or(0.0)).whole()
+}

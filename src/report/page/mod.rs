@@ -1,0 +1,6 @@
+//! The report as a document: what it holds, and how that becomes HTML and figure files.
+
+pub mod claim;
+pub mod content;
+pub mod files;
+pub mod html;

@@ -1,0 +1,159 @@
+//! The classification error against the length of memory: the paper's Figs 1 and 5.
+
+use super::condition::{Condition, Curve};
+use super::dip::Dip;
+use crate::report::chart::axis::Axis;
+use crate::report::chart::canvas::{DASHES, Pen};
+use crate::report::chart::colour::{CATEGORIES, GREY, INK, SILVER, ordered};
+use crate::report::chart::drawing::Drawing;
+use crate::report::chart::legend::Legend;
+use crate::report::chart::panel::Panel;
+use crate::report::data::series::{distinct, spread};
+use crate::report::data::setting::Setting;
+use crate::report::memory;
+use crate::report::page::content::{Block, Table};
+use crate::report::words::{count, fixed, left_out, plain};
+
+const CHANCE: Pen = Pen::dashed(GREY, 1.0);
+const MEAN: Pen = Pen::solid(INK, 2.8);
+const TITLE: &str = "Error against the length of memory";
+const LARGE: [f64; 2] = [560.0, 320.0];
+const UNITS: [&str; 2] = ["Hz", "cm"];
+
+/// Empty axes with the level of chance.
+pub fn axes(setting: &Setting, chance: f64, size: [f64; 2]) -> Panel {
+    let mut panel = Panel::new(size, memory::axis(setting), Axis::between("error rate", 0.0, 1.0)).ruled();
+    panel.level(chance, CHANCE);
+    panel
+}
+
+pub fn explain_chance(legend: &mut Legend) {
+    legend.line(CHANCE, "chance");
+}
+
+/// The rates and the sizes.
+fn grid(condition: &Condition) -> [Vec<f64>; 2] {
+    [0, 1].map(|i| distinct(condition.curves.iter().map(|curve| curve.pair[i])))
+}
+
+fn rank(values: &[f64], value: f64) -> usize {
+    values.partition_point(|&other| other < value)
+}
+
+/// Every rate and size of one condition, or the mean of each of several conditions.
+pub fn overview(conditions: &[&Condition]) -> Option<Block> {
+    match conditions {
+        [only] if only.mean.len() > 1 => Some(curves(only)),
+        [first, ..] if first.mean.len() > 1 => Some(means(conditions)),
+        _ => None,
+    }
+}
+
+fn curves(condition: &Condition) -> Block {
+    const MOST_CURVES: usize = 60;
+    let [rates, sizes] = grid(condition);
+    let named = rates.len() <= CATEGORIES && sizes.len() <= DASHES.len();
+    let mut panel = axes(&condition.setting, condition.chance(), LARGE);
+    let mut legend = Legend::default();
+    let shown = spread(&Vec::from_iter(&condition.curves), MOST_CURVES);
+    // The largest fields get the solid line.
+    let dash = |size: f64| DASHES[sizes.len() - 1 - rank(&sizes, size)];
+    for Curve { pair: [rate, size], points } in &shown {
+        let colour = ordered(rank(&rates, *rate), rates.len());
+        panel.curve(
+            points,
+            if named { Pen { colour, width: 1.2, dash: dash(*size) } } else { Pen::solid(SILVER, 0.8) },
+        );
+    }
+    if named {
+        for (i, &rate) in rates.iter().enumerate() {
+            legend.line(Pen::solid(ordered(i, rates.len()), 2.0), format!("{} Hz", plain(rate)));
+        }
+        for &size in &sizes {
+            legend.line(Pen { colour: INK, width: 1.2, dash: dash(size) }, format!("{} cm", plain(size)));
+        }
+    } else {
+        legend.line(Pen::solid(SILVER, 1.0), "one rate and size");
+    }
+    if condition.curves.len() > 1 {
+        panel.curve(&condition.mean, MEAN);
+        legend.line(MEAN, "mean");
+    }
+    explain_chance(&mut legend);
+    let [tau, error] = condition.dip().best;
+    let caption = format!(
+        "As in the paper’s Fig 1: how often the nearest example barcode names the wrong arena, for each firing \
+         rate and field size. The mean is least, {}, at {}.{}",
+        fixed(error, 3),
+        memory::spell(&condition.setting, tau),
+        left_out(shown.len(), condition.curves.len(), "curves"),
+    );
+    Block::figure("error", TITLE, caption, Drawing::single(panel, &legend))
+}
+
+fn means(conditions: &[&Condition]) -> Block {
+    let shown = spread(conditions, 2 * CATEGORIES);
+    let mut panel = axes(&Setting::whole(shown[0].setting.experiment), shown[0].chance(), LARGE);
+    let mut legend = Legend::default();
+    for (i, condition) in shown.iter().enumerate() {
+        panel.curve(&condition.mean, Pen::series(i));
+        legend.line(Pen::series(i), condition.setting.label());
+    }
+    explain_chance(&mut legend);
+    let caption = format!(
+        "Each line is the mean over {} of firing rate and field size.{}",
+        count(shown[0].curves.len(), "pair"),
+        left_out(shown.len(), conditions.len(), "settings"),
+    );
+    Block::figure("error", TITLE, caption, Drawing::single(panel, &legend))
+}
+
+/// A panel for each rate and a panel for each size.
+pub fn by_parameter(condition: &Condition) -> Option<Block> {
+    let all = grid(condition);
+    if all.iter().any(|values| values.len() < 2) || condition.mean.len() < 2 {
+        return None;
+    }
+    let values = all.each_ref().map(|values| spread(values, 5));
+    let pen = |varied: usize, i: usize| match varied {
+        0 => Pen::solid(ordered(i, values[0].len()), 1.4),
+        _ => Pen::series(i),
+    };
+    let (mut panels, mut legend) = (Vec::new(), Legend::default());
+    for (held, varied) in [(0, 1), (1, 0)] {
+        for &value in &values[held] {
+            let title = format!("{} {}, by {}", plain(value), UNITS[held], ["rate", "field size"][varied]);
+            let mut panel = axes(&condition.setting, condition.chance(), [190.0, 140.0]).titled(&title);
+            for curve in condition.curves.iter().filter(|curve| curve.pair[held] == value) {
+                if let Some(i) = values[varied].iter().position(|&other| other == curve.pair[varied]) {
+                    panel.curve(&curve.points, pen(varied, i));
+                }
+            }
+            panels.push(panel);
+        }
+        for (i, &value) in values[varied].iter().enumerate() {
+            legend.line(pen(varied, i), format!("{} {}", plain(value), UNITS[varied]));
+        }
+    }
+    explain_chance(&mut legend);
+    let caption = format!(
+        "As in the paper’s Fig 5: first each firing rate is held, and then each field size. {}{}",
+        condition.setting.label(),
+        left_out(panels.len(), all[0].len() + all[1].len(), "panels"),
+    );
+    let title = "The effect of firing rate and field size";
+    Some(Block::figure("error_by_parameter", title, caption, Drawing::grid(panels, 4, &legend)))
+}
+
+pub fn table(conditions: &[&Condition]) -> Table {
+    let rows = conditions.iter().flat_map(|condition| {
+        condition.curves.iter().map(|Curve { pair: [rate, size], points }| {
+            let (dip, setting) = (Dip::of(points), &condition.setting);
+            let name = format!("{} Hz, {} cm {}", plain(*rate), plain(*size), setting.label());
+            let cells =
+                [name, fixed(dip.best[1], 3), memory::spell(setting, dip.best[0]), fixed(dip.last[1], 3)];
+            cells.map(Into::into).into()
+        })
+    });
+    Table::new("Least errors", "", &["Setting", "Least error", "At", "Error at the longest memory"], rows)
+}

@@ -1,0 +1,22 @@
+//! The topology experiments, set against Chowdhury, Dai and Mémoli (2018) and against each other.
+
+mod arena;
+mod arenas;
+mod claims;
+mod comparison;
+mod complex;
+mod condition;
+mod counts;
+mod dendrograms;
+mod dip;
+mod errors;
+mod example;
+mod figure_6;
+pub mod headlines;
+mod learning;
+mod long_bars;
+mod matrix;
+mod published;
+mod slider;
+pub mod study;
+mod tables;
