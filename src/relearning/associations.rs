@@ -1,5 +1,6 @@
 //! The network's sizes, and the random associations that it learns.
 
+use bincode::{Decode, Encode};
 use serde::Serialize;
 
 use crate::random::Rng;
@@ -7,7 +8,7 @@ use crate::relearning::matrix::Matrix;
 
 /// `outputs` linear units with `n` weights each, and two sets of `n1` and `n2` associations.
 /// All four are at least 1, and `n1 + n2` is at most `n`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Encode, Decode)]
 pub struct Network {
     pub n: u32,
     pub n1: u32,
@@ -16,7 +17,7 @@ pub struct Network {
 }
 
 /// Names one simulation: the pipeline's seed, and which of the experiment's seeds this is.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Encode, Decode)]
 pub struct Seed {
     pub global: u64,
     pub index: u32,

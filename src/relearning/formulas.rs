@@ -78,7 +78,7 @@ mod tests {
     use super::*;
     use crate::relearning::associations::Seed;
     use crate::relearning::free_lunch::free_lunch;
-    use crate::relearning::learning::{Rule, learn_forget_relearn};
+    use crate::relearning::learning::{Learned, Rule};
 
     const FALL: Forgetting = Forgetting { falling_factor: 0.5, falling_sd: 0.0, drift_sigma: 0.0 };
     const DRIFT: Forgetting = Forgetting { falling_factor: 0.0, drift_sigma: 0.1, ..FALL };
@@ -89,8 +89,9 @@ mod tests {
     }
 
     fn deltas(first: &Associations, second: &Associations, sweep: &[Forgetting], seed: Seed) -> Vec<f64> {
-        let results = learn_forget_relearn(first, second, sweep, Rule::Projection, seed);
-        results.iter().map(|outputs| free_lunch(first, 0, &outputs[0]).delta).collect()
+        let learned = Learned::new(first, second.clone(), seed);
+        let weights = sweep.iter().map(|forgetting| learned.forget_and_relearn(forgetting, Rule::Projection));
+        weights.map(|outputs| free_lunch(first, 0, &outputs[0]).delta).collect()
     }
 
     /// δ by seed and then by forgetting.

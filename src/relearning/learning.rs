@@ -16,39 +16,49 @@ pub enum Rule {
     Delta { epochs: u32 },
 }
 
-/// The weights for each forgetting and, within it, each output unit. The inputs are factored once,
-/// so a whole sweep costs little more than one forgetting; each result is the same as it is alone.
-pub fn learn_forget_relearn(
-    first: &Associations,
-    second: &Associations,
-    forgettings: &[Forgetting],
-    rule: Rule,
-    seed: Seed,
-) -> Vec<Vec<Weights>> {
-    // The second set leads, so that its own factorisation is the top of the whole one.
-    let rows: Vec<_> = second.inputs.rows().chain(first.inputs.rows()).collect();
-    let n = rows.first().map_or(0, |row| row.len());
-    let lq = Lq::new(n, &rows);
-    let mut rng = seed.stream("forgetting");
-    let mut results = vec![Vec::new(); forgettings.len()];
-    for (d1, d2) in first.targets.rows().zip(second.targets.rows()) {
-        let coordinates = lq.coordinates(d2.iter().chain(d1).copied());
-        let w0 = lq.least_norm(&coordinates);
-        let noise = Noise::draw(n, &mut rng);
-        let forgotten: Vec<_> = forgettings.iter().map(|forgetting| forgetting.apply(&w0, &noise)).collect();
-        let relearned = match rule {
-            Rule::Projection => lq.project(&forgotten, &coordinates[..d2.len()]),
-            Rule::Delta { epochs } => {
-                forgotten.iter().map(|w1| delta_rule::train(w1, &second.inputs, d2, epochs)).collect()
-            }
+/// A network that has learned both sets. The inputs are factored once, for any number of forgettings.
+pub struct Learned {
+    second: Associations,
+    lq: Lq,
+    units: Vec<Unit>,
+}
+
+struct Unit {
+    /// In the factorisation's basis, the second set's first.
+    coordinates: Vec<f64>,
+    w0: Vec<f64>,
+    noise: Noise,
+}
+
+impl Learned {
+    pub fn new(first: &Associations, second: Associations, seed: Seed) -> Self {
+        // The second set leads, so that its own factorisation is the top of the whole one.
+        let rows: Vec<_> = second.inputs.rows().chain(first.inputs.rows()).collect();
+        let n = rows.first().map_or(0, |row| row.len());
+        let lq = Lq::new(n, &rows);
+        let mut rng = seed.stream("forgetting");
+        let unit = |(d1, d2): (&[f64], &[f64])| {
+            let coordinates = lq.coordinates(d2.iter().chain(d1).copied());
+            Unit { w0: lq.least_norm(&coordinates), coordinates, noise: Noise::draw(n, &mut rng) }
         };
-        for ((outputs, w1), w2) in results.iter_mut().zip(forgotten).zip(relearned) {
-            // Where nothing was forgotten, rounding error must not pass for a free lunch.
-            let w2 = if w1 == w0 { w0.clone() } else { w2 };
-            outputs.push(Weights { w0: w0.clone(), w1, w2 });
-        }
+        let units = first.targets.rows().zip(second.targets.rows()).map(unit).collect();
+        Self { second, lq, units }
     }
-    results
+
+    /// The weights of each output unit.
+    pub fn forget_and_relearn(&self, forgetting: &Forgetting, rule: Rule) -> Vec<Weights> {
+        let weights = |(unit, d2): (&Unit, &[f64])| {
+            let w1 = forgetting.apply(&unit.w0, &unit.noise);
+            let w2 = match rule {
+                // Where nothing was forgotten, rounding error must not pass for a free lunch.
+                _ if w1 == unit.w0 => w1.clone(),
+                Rule::Projection => self.lq.project(&w1, &unit.coordinates[..d2.len()]),
+                Rule::Delta { epochs } => delta_rule::train(&w1, &self.second.inputs, d2, epochs),
+            };
+            Weights { w0: unit.w0.clone(), w1, w2 }
+        };
+        self.units.iter().zip(self.second.targets.rows()).map(weights).collect()
+    }
 }
 
 #[cfg(test)]
@@ -65,7 +75,8 @@ mod tests {
 
     fn run(network: &Network, forgettings: &[Forgetting], rule: Rule) -> Vec<Vec<Weights>> {
         let (first, second) = (Associations::first(network, SEED), Associations::second(network, SEED));
-        learn_forget_relearn(&first, &second, forgettings, rule, SEED)
+        let learned = Learned::new(&first, second, SEED);
+        forgettings.iter().map(|forgetting| learned.forget_and_relearn(forgetting, rule)).collect()
     }
 
     /// The nearest solution to `start`, by Gram–Schmidt on the equations.

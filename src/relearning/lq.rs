@@ -4,8 +4,8 @@
 //! Xw = d involve only the first k coordinates of w. So one factorisation gives both the solution of
 //! least norm and the projection onto the solutions of any leading rows.
 //!
-//! Vectors are reflected sixteen at a time, one in each lane. No sum crosses lanes, so a vector's
-//! result depends neither on its neighbours nor on the width of the processor's registers.
+//! Rows are reflected sixteen at a time, one in each lane. No sum crosses lanes, so the result does
+//! not depend on the width of the processor's registers.
 
 use crate::relearning::matrix::dot;
 use crate::simd::dispatch;
@@ -46,24 +46,19 @@ impl Lq {
 
     /// The shortest vector with these leading coordinates.
     pub fn least_norm(&self, coordinates: &[f64]) -> Vec<f64> {
-        let mut panel = panel(self.n, &[coordinates]);
-        out_of_coordinates(self, coordinates.len(), &mut panel);
-        lane(&panel, 0).collect()
+        let mut vector = coordinates.to_vec();
+        vector.resize(self.n, 0.0);
+        change_basis(self, &mut (0..coordinates.len()).rev(), &mut vector);
+        vector
     }
 
-    /// For each vector, the nearest one with these leading coordinates.
-    pub fn project(&self, vectors: &[Vec<f64>], coordinates: &[f64]) -> Vec<Vec<f64>> {
-        let mut projected = Vec::with_capacity(vectors.len());
-        for vectors in vectors.chunks(LANES) {
-            let mut panel = panel(self.n, vectors);
-            into_coordinates(self, coordinates.len(), &mut panel);
-            for (lanes, &coordinate) in panel.iter_mut().zip(coordinates) {
-                *lanes = Lanes([coordinate; LANES]);
-            }
-            out_of_coordinates(self, coordinates.len(), &mut panel);
-            projected.extend((0..vectors.len()).map(|index| lane(&panel, index).collect()));
-        }
-        projected
+    /// The nearest vector with these leading coordinates.
+    pub fn project(&self, vector: &[f64], coordinates: &[f64]) -> Vec<f64> {
+        let mut vector = vector.to_vec();
+        change_basis(self, &mut (0..coordinates.len()), &mut vector);
+        vector[..coordinates.len()].copy_from_slice(coordinates);
+        change_basis(self, &mut (0..coordinates.len()).rev(), &mut vector);
+        vector
     }
 
     #[inline(always)]
@@ -98,11 +93,11 @@ impl Lanes {
     }
 }
 
-/// Missing vectors and missing coordinates are zero.
-fn panel(n: usize, vectors: &[impl AsRef<[f64]>]) -> Vec<Lanes> {
+/// Missing vectors are zero.
+fn panel(n: usize, vectors: &[&[f64]]) -> Vec<Lanes> {
     let mut panel = vec![Lanes([0.0; LANES]); n];
     for (index, vector) in vectors.iter().enumerate() {
-        for (lanes, &entry) in panel.iter_mut().zip(vector.as_ref()) {
+        for (lanes, &entry) in panel.iter_mut().zip(*vector) {
             lanes.0[index] = entry;
         }
     }
@@ -116,7 +111,9 @@ fn lane(panel: &[Lanes], index: usize) -> impl Iterator<Item = f64> {
 
 dispatch! {
     fn append_rows(lq: &mut Lq, panel: &mut [Lanes], count: usize) {
-        into_coordinates(lq, lq.diagonal.len(), panel);
+        for k in 0..lq.diagonal.len() {
+            lq.reflect(k, panel);
+        }
         for index in 0..count {
             let k = lq.diagonal.len();
             lq.rows.extend(lane(panel, index));
@@ -133,17 +130,14 @@ dispatch! {
 }
 
 dispatch! {
-    fn into_coordinates(lq: &Lq, reflections: usize, panel: &mut [Lanes]) {
-        for k in 0..reflections {
-            lq.reflect(k, panel);
-        }
-    }
-}
-
-dispatch! {
-    fn out_of_coordinates(lq: &Lq, reflections: usize, panel: &mut [Lanes]) {
-        for k in (0..reflections).rev() {
-            lq.reflect(k, panel);
+    /// Rising reflections go into Q's coordinates, and falling ones come back.
+    fn change_basis(lq: &Lq, reflections: &mut dyn Iterator<Item = usize>, vector: &mut [f64]) {
+        for k in reflections {
+            let (v, tail) = (&lq.rows[k * lq.n..][k..lq.n], &mut vector[k..]);
+            let along_v = dot(v, tail);
+            for (entry, v) in tail.iter_mut().zip(v) {
+                *entry -= along_v * v;
+            }
         }
     }
 }

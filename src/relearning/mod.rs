@@ -8,4 +8,5 @@ pub mod free_lunch;
 pub mod learning;
 pub mod lq;
 pub mod matrix;
+pub mod summary;
 pub mod weights;
