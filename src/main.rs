@@ -1,1 +1,5 @@
-fn main() {}
+//! The `transience` command.
+
+fn main() -> std::process::ExitCode {
+    transience::main()
+}

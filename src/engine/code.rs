@@ -1,4 +1,4 @@
-//! The fingerprint of each stage's sources, which `build.rs` works out.
+//! The fingerprint of each stage's sources, which the build script works out.
 
 use crate::store::hash::Hash;
 

@@ -91,6 +91,8 @@ impl Engine<'_> {
     fn batches(&self, tasks: &[TaskId]) -> Vec<Vec<TaskId>> {
         let mut batches: Vec<Vec<TaskId>> = Vec::new();
         let mut open = HashMap::default();
+        // Even one recording should keep every thread busy.
+        let longest = tasks.len().div_ceil(rayon::current_num_threads());
         for &task in tasks {
             let stage = &self.plan.step_of(task).stage;
             let batch = match self.plan.inputs(task).first() {
@@ -99,6 +101,9 @@ impl Engine<'_> {
             };
             batches.resize(batches.len().max(batch + 1), Vec::new());
             batches[batch].push(task);
+            if batches[batch].len() == longest {
+                open.retain(|_, open| *open != batch);
+            }
         }
         batches.sort_by_key(|batch| {
             std::cmp::Reverse(batch.len() as u64 * self.plan.step_of(batch[0]).stage.cost)

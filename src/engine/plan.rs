@@ -36,8 +36,6 @@ type Run = dyn Fn(&mut Inputs) -> Result<Vec<u8>> + Send + Sync;
 
 pub struct Step {
     pub stage: StageInfo,
-    /// The parameters as JSON: the same text is hashed and shown.
-    pub parameters: String,
     hash: Hash,
     pub run: Box<Run>,
 }
@@ -57,14 +55,21 @@ pub struct Plan {
     inputs: Vec<TaskId>,
     /// By a quick hash of step and inputs. A collision costs a repeated task, and nothing else.
     task_ids: HashMap<u64, TaskId>,
-    /// For each wave, the pieces of work that are dealt to shards.
-    shares: [Vec<Vec<TaskId>>; WAVES],
+    /// For each wave, the tasks that are dealt to shards.
+    shares: [Vec<TaskId>; WAVES],
 }
 
 /// Shards work in this many waves, each of which needs only the ones before.
 pub const WAVES: usize = 2;
 
 impl Plan {
+    pub fn with_capacity(tasks: usize) -> Self {
+        let mut plan = Self::default();
+        plan.tasks.reserve(tasks);
+        plan.task_ids.reserve(tasks);
+        plan
+    }
+
     pub fn step<S: Stage>(&mut self, stage: S) -> StepId {
         let code = fingerprint(S::MODULE);
         let parameters = serde_json::to_string(&stage).expect("parameters are plain data");
@@ -79,7 +84,7 @@ impl Plan {
                 batch: S::BATCH,
             };
             let run = Box::new(move |inputs: &mut Inputs| stage.run(inputs)?.into_bytes());
-            self.steps.push(Step { stage: info, parameters, hash, run });
+            self.steps.push(Step { stage: info, hash, run });
             StepId(self.steps.len() as u32 - 1)
         })
     }
@@ -100,25 +105,32 @@ impl Plan {
         }
     }
 
-    pub fn add(&mut self, stage: impl Stage, inputs: &[TaskId]) -> TaskId {
-        let step = self.step(stage);
-        self.task(step, inputs)
-    }
-
-    /// Marks tasks that one shard should do together in `wave`, counted from 1.
+    /// Marks tasks for the shards of `wave`, counted from 1.
     pub fn share(&mut self, wave: usize, tasks: &[TaskId]) {
-        self.shares[wave - 1].push(tasks.to_vec());
+        self.shares[wave - 1].extend_from_slice(tasks);
     }
 
-    /// The targets of one shard. Shares are dealt in turn, and neighbours cost about the same.
-    pub fn shard(&self, wave: usize, index: usize, count: usize) -> Vec<TaskId> {
-        let mut dealt = foldhash::HashSet::default();
-        let distinct = self.shares[wave - 1].iter().filter(|share| dealt.insert(*share));
-        distinct.skip(index).step_by(count).flatten().copied().collect()
+    /// The targets of each of `count` shards, or of fewer if some get none.
+    /// Work is dealt in turn, as neighbours cost about the
+    /// same, and a batch goes with its first input.
+    pub fn shards(&self, wave: usize, count: usize) -> Vec<Vec<TaskId>> {
+        let (mut shards, mut turns) = (Vec::new(), HashMap::default());
+        for &task in &self.shares[wave - 1] {
+            let owner = if self.step_of(task).stage.batch { self.inputs(task)[0] } else { task };
+            let next = turns.len() % count;
+            let shard = *turns.entry(owner).or_insert(next);
+            shards.resize(shards.len().max(shard + 1), Vec::new());
+            shards[shard].push(task);
+        }
+        shards
     }
 
     pub fn len(&self) -> usize {
         self.tasks.len()
+    }
+
+    pub fn tasks(&self) -> Vec<TaskId> {
+        (0..self.len() as u32).map(TaskId).collect()
     }
 
     pub fn step_of(&self, task: TaskId) -> &Step {

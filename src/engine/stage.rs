@@ -40,6 +40,13 @@ impl<T: Encode> Artifact for T {
     }
 }
 
+pub fn decode<T: Decode<()>>(artifact: &[u8]) -> Result<T> {
+    match bincode::decode_from_slice(artifact, bincode::config::standard()) {
+        Ok(((ARTIFACT_FORMAT, value), _)) => Ok(value),
+        _ => Err(Error::failure(format!("an artifact is not a {}", std::any::type_name::<T>()))),
+    }
+}
+
 /// An artifact that is already a whole file.
 pub struct Verbatim(pub Vec<u8>);
 
@@ -58,10 +65,7 @@ pub struct Inputs<'a> {
 
 impl Inputs<'_> {
     pub fn get<T: Decode<()>>(&mut self, index: usize) -> Result<T> {
-        match bincode::decode_from_slice(&(self.load)(index)?, bincode::config::standard()) {
-            Ok(((ARTIFACT_FORMAT, value), _)) => Ok(value),
-            _ => Err(Error::failure(format!("input {index} is not a {}", std::any::type_name::<T>()))),
-        }
+        decode(&(self.load)(index)?)
     }
 
     pub fn all<T: Decode<()>>(&mut self) -> Result<Vec<T>> {

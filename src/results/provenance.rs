@@ -51,6 +51,16 @@ pub struct FileRecord {
 }
 
 impl Provenance {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = serde_json::to_vec_pretty(self).expect("it is plain data");
+        bytes.push(b'\n');
+        bytes
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &FileRecord> {
+        self.tables.values().flatten()
+    }
+
     /// Reads the record in an experiment's folder; `None` if the experiment has no results.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(FILE);

@@ -68,11 +68,17 @@ fn box_distance(point: Point, half_size: Point) -> f64 {
 }
 
 impl Layout {
-    /// The paper's 200 cm square with the first `obstacles` of its four discs.
+    /// A disc in the middle of each quarter of the box, for as many as `obstacles`.
+    pub fn quartered(width_cm: f64, height_cm: f64, radius_cm: f64, obstacles: usize) -> Self {
+        let middles = [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)];
+        let discs =
+            middles.map(|(x, y)| Obstacle::Disc { x_cm: x * width_cm, y_cm: y * height_cm, radius_cm });
+        Self { width_cm, height_cm, obstacles: discs.into_iter().take(obstacles).collect() }
+    }
+
+    #[cfg(test)]
     pub fn paper(obstacles: usize) -> Self {
-        let centres = [(50.0, 50.0), (150.0, 50.0), (50.0, 150.0), (150.0, 150.0)];
-        let discs = centres.map(|(x_cm, y_cm)| Obstacle::Disc { x_cm, y_cm, radius_cm: 25.0 });
-        Self { width_cm: 200.0, height_cm: 200.0, obstacles: discs.into_iter().take(obstacles).collect() }
+        Self::quartered(200.0, 200.0, 25.0, obstacles)
     }
 
     /// Things closer than this touch: it is far above rounding error and far below any real gap.

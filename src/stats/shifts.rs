@@ -4,10 +4,10 @@
 use crate::random::Rng;
 use crate::raster::Raster;
 
-/// Rotates each cell's spikes by its own uniform offset, through the `kept` ranges of steps laid end
-/// to end. Those are sorted and disjoint, and hold every spike.
-pub fn shifted(raster: &Raster, kept: &[(u32, u32)], rng: &mut Rng) -> Raster {
-    let steps: Vec<u32> = kept.iter().flat_map(|&(start, end)| start..end.min(raster.steps())).collect();
+/// Rotates each cell's spikes by its own uniform offset, through the `kept` steps laid end to end.
+/// Those hold every spike.
+pub fn shifted(raster: &Raster, kept: &[bool], rng: &mut Rng) -> Raster {
+    let steps: Vec<u32> = (0..raster.steps()).filter(|&step| kept[step as usize]).collect();
     let offsets: Vec<usize> =
         (0..raster.cells()).map(|_| rng.below(steps.len().max(1) as u32) as usize).collect();
     let mut entries = Vec::new();
@@ -35,7 +35,11 @@ mod tests {
     fn spikes_stay_in_the_kept_steps_and_in_their_order() {
         let train = |cell| [(0, 1), (1, 2), (8, 3)].map(|(step, count)| (step, Firing { cell, count }));
         let raster = Raster::from_entries(40, 10, (0..40).flat_map(train).collect());
-        let copy = shifted(&raster, &[(0, 2), (7, 10)], &mut Rng::named(1, "test", &[]));
+        let copy = shifted(
+            &raster,
+            &Vec::from_iter((0..10).map(|step| !(2..7).contains(&step))),
+            &mut Rng::named(1, "test", &[]),
+        );
         let mut rotations = std::collections::BTreeSet::new();
         for cell in 0..40 {
             let count = |step| {

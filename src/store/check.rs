@@ -11,7 +11,7 @@ use crate::store::files;
 use crate::store::hash::Hash;
 use crate::store::ledger::{Ledger, Stamp};
 use crate::store::pack::{FORMAT, Pack, is_pack};
-use crate::store::store::{Store, read_format};
+use crate::store::store::{Store, read_format, write_format};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rehash {
@@ -74,7 +74,11 @@ pub fn check(store: &Store, rehash: Rehash) -> Result<Vec<Damage>> {
 
     drop(catalog);
     for damage in &found {
-        store.ledger().packs.remove(files::name(&damage.path));
+        store
+            .ledger()
+            .packs
+            .entry(files::name(&damage.path).into())
+            .and_modify(|seen| seen.0 = Stamp::default());
         damage.lost.iter().for_each(|&content| store.catalog_mut().forget(content));
     }
     Ok(found)
@@ -98,12 +102,14 @@ fn damage_in(pack: &Pack) -> Result<Option<Damage>> {
 /// is computed again when a run needs it.
 pub fn mend(store: &Store, found: &[Damage]) -> Result<()> {
     for damage in found.iter().filter(|damage| is_pack(&damage.path)) {
+        store.ledger().packs.remove(files::name(&damage.path));
         let saved = Pack::open(&damage.path)?.map(|pack| pack.salvage()).transpose()?;
         // First, as a pack that was merely too long comes back under the same name.
         files::remove(&damage.path)?;
         saved.map_or(Ok(()), |draft| store.add(draft))?;
     }
     if !found.is_empty() {
+        write_format(&store.root)?;
         store.reload()?;
     }
     store.save_ledger();

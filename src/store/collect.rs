@@ -24,6 +24,7 @@ impl Garbage {
     /// Finds all that the tasks with keys in `needed` do not use.
     pub fn find(store: &Store, mut needed: HashSet<Hash>) -> Result<Self> {
         let catalog = store.catalog();
+        needed.retain(|&key| catalog.lookup(key).is_some());
         let used: HashSet<Hash> = needed.iter().filter_map(|&key| catalog.lookup(key)).collect();
         let records = catalog.packs.iter().flat_map(|pack| &pack.index.records);
         let tasks = records.clone().count() - needed.len();

@@ -2,9 +2,10 @@
 //! and lets it name a pack that has gone. Losing it costs one rehash.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
+use std::{fs, io};
 
 use bincode::{Decode, Encode};
 
@@ -13,7 +14,7 @@ use crate::store::files;
 use crate::store::hash::Hash;
 
 /// Changes whenever a file is written to, even if its modification time is then put back.
-#[derive(Clone, Copy, PartialEq, Encode, Decode)]
+#[derive(Clone, Copy, Default, PartialEq, Encode, Decode)]
 pub struct Stamp {
     inode: u64,
     size: u64,
@@ -33,8 +34,8 @@ impl Stamp {
 pub struct Ledger {
     /// By file name: a pack's stamp when it was last found whole, and the stages that it holds.
     pub packs: BTreeMap<String, (Stamp, Vec<String>)>,
-    /// By path: a result file's stamp when it last had this hash.
-    pub results: BTreeMap<String, (Stamp, Hash)>,
+    /// By path: the stamp of a result or a recording when it last had this hash.
+    pub files: BTreeMap<String, (Stamp, Hash)>,
 }
 
 impl Ledger {
@@ -54,22 +55,25 @@ impl Ledger {
         files::write_atomically(path, |out| out.write_all(&[&Hash::of(&body).0, &body[..]].concat()))
     }
 
-    /// Whether a result file has this content.
-    pub fn holds(&mut self, path: &Path, content: Hash) -> bool {
-        let Some(stamp) = Stamp::of(path) else { return false };
-        if self.results.get(&*path.to_string_lossy()) == Some(&(stamp, content)) {
-            return true;
+    /// A file's hash, which is read off the ledger if the file has not been touched.
+    pub fn hash(&mut self, path: &Path) -> io::Result<Hash> {
+        let (stamp, name) = (Stamp::of(path), name(path));
+        if let Some(&(_, hash)) = self.files.get(&name).filter(|seen| Some(seen.0) == stamp) {
+            return Ok(hash);
         }
-        let holds = Hash::of_file(path).is_ok_and(|hash| hash == content);
-        if holds {
-            self.results.insert(path.to_string_lossy().into_owned(), (stamp, content));
-        }
-        holds
+        // File times are coarse, so a file that has only just changed could change again unseen.
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |now| now.as_secs() as i64);
+        let hash = Hash::of_file(path)?;
+        self.files.extend(stamp.filter(|stamp| stamp.changed.0 + 2 < now).map(|stamp| (name, (stamp, hash))));
+        Ok(hash)
     }
 
     /// Notes the content of a result file that was just put in place.
     pub fn note(&mut self, path: &Path, content: Hash) {
-        self.results
-            .extend(Stamp::of(path).map(|stamp| (path.to_string_lossy().into_owned(), (stamp, content))));
+        self.files.extend(Stamp::of(path).map(|stamp| (name(path), (stamp, content))));
     }
+}
+
+fn name(path: &Path) -> String {
+    std::path::absolute(path).unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -101,10 +101,8 @@ impl Store {
         let lock = root.join("lock");
         if access != Access::Read {
             files::create_folder(&root.join("packs"))?;
-            if read_format(root) != Some(FORMAT) {
-                files::write_atomically(&root.join("FORMAT"), |out| {
-                    writeln!(out, "transience store {FORMAT}")
-                })?;
+            if !root.join("FORMAT").exists() {
+                write_format(root)?;
             }
             // A read-only store that needs nothing new is still usable.
             _ = File::options().append(true).create(true).open(&lock);
@@ -159,7 +157,7 @@ impl Store {
     /// Writes the ledger if it has changed. It is only a cache, so a failure is no error.
     pub fn save_ledger(&self) {
         let (mut ledger, path) = (self.ledger(), self.root.join("ledger"));
-        ledger.results.retain(|path, _| Path::new(path).exists());
+        ledger.files.retain(|path, _| Path::new(path).exists());
         if Ledger::read(&path).as_ref() != Some(&*ledger) {
             _ = ledger.write(&path);
         }
@@ -214,6 +212,10 @@ impl Store {
 
 pub fn read_format(root: &Path) -> Option<u32> {
     fs::read_to_string(root.join("FORMAT")).ok()?.strip_prefix("transience store ")?.trim_end().parse().ok()
+}
+
+pub fn write_format(root: &Path) -> Result<()> {
+    files::write_atomically(&root.join("FORMAT"), |out| writeln!(out, "transience store {FORMAT}"))
 }
 
 /// Reads artifacts, keeping the last pack open.

@@ -21,6 +21,19 @@ pub enum Forgetting {
     Capacity,
 }
 
+impl Forgetting {
+    pub const NAMES: [&str; 3] = ["window", "exponential", "capacity"];
+
+    /// From one of [`Self::NAMES`]. Only a random rule asks for the name of its stream.
+    pub fn named(rule: &str, seed: u64, stream: impl FnOnce() -> [u64; 2]) -> Self {
+        match rule {
+            "exponential" => Self::Exponential { seed, name: stream() },
+            "capacity" => Self::Capacity,
+            _ => Self::Window,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Rule {
     #[serde(flatten)]

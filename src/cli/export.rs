@@ -1,0 +1,114 @@
+//! `transience export`
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::output::{plain, print, say};
+use crate::cli::progress::Progress;
+use crate::cli::project::File;
+use crate::cli::recording;
+use crate::config::pipeline::Pipeline;
+use crate::engine::execute::Engine;
+use crate::engine::stage::decode;
+use crate::engine::state::State;
+use crate::error::{Error, Result};
+use crate::stages::planning::pick::{Picked, pick};
+use crate::store::check::Rehash;
+use crate::store::files::write_atomically;
+use crate::store::store::{Access, Store};
+use crate::topology::forgetting::memory::{Memory, Rule};
+use crate::topology::groups::Groups;
+
+/// Print the events of a recording or a simulation, as `zigzag` reads them
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  transience export spikes.csv --tau 2000 > events.txt
+  transience export -e poisson --where obstacles=2 --where rate_hz=20 --tau 2000 > events.txt"
+)]
+pub struct Args {
+    /// A recording: a file or a folder
+    #[arg(required_unless_present = "experiment")]
+    path: Option<PathBuf>,
+    /// The steps for which a group is remembered
+    #[arg(long, value_parser = clap::value_parser!(u32).range(..=1_000_000_000))]
+    tau: u32,
+    /// Also write the step of each event, as CSV with event,step
+    #[arg(long, value_name = "FILE")]
+    steps: Option<PathBuf>,
+    /// Take a simulation or a recording from this experiment
+    #[arg(short, long, value_name = "NAME", conflicts_with_all = ["path", "reading"])]
+    experiment: Option<String>,
+    /// Which one, by a column of its tables; other columns take their first value
+    #[arg(long = "where", value_name = "COLUMN=VALUE", requires = "experiment", value_parser = parse_choice)]
+    choices: Vec<(String, String)>,
+    /// Override a key of the pipeline
+    #[arg(long, value_name = "KEY=VALUE", requires = "experiment")]
+    set: Vec<String>,
+    #[command(flatten)]
+    file: File,
+    #[command(flatten)]
+    reading: recording::Args,
+}
+
+fn parse_choice(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(column, value)| (column.into(), value.into()))
+        .ok_or("write COLUMN=VALUE, as in trial=3")
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let (groups, rule) = match (&self.experiment, &self.path) {
+            (Some(name), _) => self.groups_in(name)?,
+            (None, path) => {
+                let path = path.as_deref().unwrap_or(Path::new(""));
+                let raster = self.reading.read(path)?.raster;
+                (self.reading.groups(&raster).map_err(|error| error.in_file(path))?, self.reading.rule())
+            }
+        };
+        let changes = Memory::whole(&groups, rule).history(self.tau).map_err(Error::input)?.changes();
+        if let Some(path) = &self.steps {
+            write_atomically(path, |out| {
+                writeln!(out, "event,step")?;
+                changes
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(event, change)| writeln!(out, "{event},{}", change.step))
+            })?;
+        }
+        print(|out| {
+            changes.iter().try_for_each(|change| {
+                out.write_all(if change.enters { b"i" } else { b"d" })?;
+                change.cells.iter().try_for_each(|cell| write!(out, " {cell}"))?;
+                writeln!(out)
+            })
+        })
+    }
+
+    fn groups_in(&self, name: &String) -> Result<(Groups, Rule)> {
+        let mut pipeline = Pipeline::load(&self.file.config, &self.set)?;
+        pipeline.select(std::slice::from_ref(name))?;
+        let experiment = &pipeline.experiments[0];
+        let Picked { plan, events, rule, labels } = pick(&pipeline, experiment, &self.choices)?;
+        say!(
+            "{name}{}",
+            String::from_iter(labels.iter().map(|(column, value)| format!(", {column} = {}", plain(value))))
+        );
+
+        let (store, mut state) = (Store::open(&pipeline.store, Access::Write)?, State::new(&plan));
+        let engine = Engine { plan: &plan, store: &store, watcher: &Progress::new() };
+        engine.mend(Rehash::Touched)?;
+        engine
+            .execute(&plan.closure([events]), &mut state)
+            .map_err(|failure| experiment.settings.locate(failure.error))?;
+        let bytes =
+            state.of(events).content.map(|content| store.reader().read(content)).transpose()?.flatten();
+        let lost = || {
+            Error::failure("the events are damaged in the store")
+                .help("run `transience verify`, and try again")
+        };
+        Ok((decode(&bytes.ok_or_else(lost)?)?, rule))
+    }
+}

@@ -1,0 +1,30 @@
+//! `transience init`
+
+use std::path::PathBuf;
+
+use crate::cli::output::say;
+use crate::error::{Error, Result};
+use crate::store::files::{create_folder, write_atomically};
+
+/// Write a small, commented pipeline.toml
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to write it
+    #[arg(value_name = "DIR", default_value = ".")]
+    folder: PathBuf,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let path = self.folder.join("pipeline.toml");
+        if path.symlink_metadata().is_ok() {
+            return Err(Error::input("it already exists")
+                .in_file(&path)
+                .help("move it away, or choose another folder"));
+        }
+        create_folder(&self.folder)?;
+        write_atomically(&path, |out| out.write_all(include_bytes!("init.toml")))?;
+        say!("Wrote {}. In its folder, try `transience run` and then `transience report`.", path.display());
+        Ok(())
+    }
+}

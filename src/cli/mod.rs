@@ -1,0 +1,86 @@
+//! The command line: one file for each subcommand, and a few for what they share.
+
+mod barcode;
+mod bottleneck;
+mod completions;
+mod export;
+mod gc;
+mod init;
+mod interrupt;
+mod merge;
+mod output;
+mod progress;
+mod project;
+mod query;
+mod reasons;
+mod recording;
+mod report;
+mod run;
+mod slurm;
+mod status;
+mod tables;
+mod tally;
+mod verify;
+mod zigzag;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::cli::output::say;
+
+/// Studies what forgetting does to memory, and recomputes only what changed.
+#[derive(Parser)]
+#[command(name = "transience", version, after_help = EXAMPLES)]
+enum Command {
+    Init(init::Args),
+    Run(run::Args),
+    Status(status::Args),
+    Report(report::Args),
+    Tables(tables::Args),
+    Query(query::Args),
+    Verify(verify::Args),
+    Gc(gc::Args),
+    Merge(merge::Args),
+    Barcode(barcode::Args),
+    Export(export::Args),
+    Zigzag(zigzag::Args),
+    Bottleneck(bottleneck::Args),
+    Completions(completions::Args),
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  transience init && transience run && transience report
+  transience run --set events.threshold=3
+  transience barcode spikes.csv --tau 500,2000
+
+Exit status: 0 for success, 2 for bad input or usage, 1 for any other failure.";
+
+/// The whole of the `transience` binary. It is no part of the library's interface.
+#[doc(hidden)]
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Init(args) => args.run(),
+        Command::Run(args) => args.run(),
+        Command::Status(args) => args.run(),
+        Command::Report(args) => args.run(),
+        Command::Tables(args) => args.run(),
+        Command::Query(args) => args.run(),
+        Command::Verify(args) => args.run(),
+        Command::Gc(args) => args.run(),
+        Command::Merge(args) => args.run(),
+        Command::Barcode(args) => args.run(),
+        Command::Export(args) => args.run(),
+        Command::Zigzag(args) => args.run(),
+        Command::Bottleneck(args) => args.run(),
+        Command::Completions(args) => args.run(),
+    };
+    outcome.map_or_else(
+        |error| {
+            say!("error: {error}");
+            error.exit_status().into()
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,137 @@
+//! The options of the commands that read a recording directly.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::output::say;
+use crate::error::{Error, Result};
+use crate::raster::{MAX_STEPS, Raster};
+use crate::recordings::load::load;
+use crate::recordings::options::{Options, Selection, TimeUnit};
+use crate::recordings::recording::Recording;
+use crate::topology::activity::Activity;
+use crate::topology::forgetting::memory::{Forgetting, Rule};
+use crate::topology::groups::Groups;
+
+#[derive(clap::Args)]
+#[group(id = "reading", multiple = true)]
+pub struct Args {
+    /// The length of a step
+    #[arg(long, value_name = "SECONDS", default_value = "0.12", value_parser = between(1e-6, 3600.0))]
+    step: f64,
+    /// The steps over which a cell's spikes are summed
+    #[arg(long, value_name = "STEPS", default_value = "3", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_STEPS)))]
+    window: u32,
+    /// A cell is active with more than this many spikes in the window
+    #[arg(long, value_name = "SPIKES", default_value = "2", value_parser = between(0.0, 1e9))]
+    threshold: f64,
+    /// It must also pass its own mean by this many standard deviations
+    #[arg(long, value_name = "SD", value_parser = between(0.0, 1e3))]
+    threshold_sd: Option<f64>,
+    /// How groups are forgotten
+    #[arg(long, default_value = "window", value_parser = Forgetting::NAMES)]
+    forgetting: String,
+    /// With `clique`, a triangle is present whenever its edges are
+    #[arg(long, default_value = "cofiring", value_parser = ["cofiring", "clique"])]
+    complex: String,
+    /// For exponential forgetting and for shifts
+    #[arg(long, default_value = "2018")]
+    pub seed: u64,
+
+    /// The MATLAB variable or NWB table; a dot goes into a struct
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    variable: Option<String>,
+    /// The length of a bin in a matrix of counts [default: one step]
+    #[arg(long, value_name = "SECONDS", value_parser = between(1e-9, 3600.0), help_heading = "Reading")]
+    bin: Option<f64>,
+    /// s, ms, us or samples
+    #[arg(long, value_name = "UNIT", help_heading = "Reading")]
+    time_unit: Option<TimeUnit>,
+    /// For times in samples
+    #[arg(long, value_name = "HZ", value_parser = between(1e-9, 1e9), help_heading = "Reading")]
+    sample_rate: Option<f64>,
+    /// The column of unit ids
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    unit_column: Option<String>,
+    /// The column of spike times
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    time_column: Option<String>,
+
+    /// Keep only this time, in seconds; may be repeated
+    #[arg(long, value_name = "START:END", value_parser = parse_range, allow_hyphen_values = true, help_heading = "Selecting")]
+    range: Vec<(f64, f64)>,
+    /// Drop the units with these labels
+    #[arg(
+        long,
+        value_name = "LABELS",
+        value_delimiter = ',',
+        default_value = "noise",
+        help_heading = "Selecting"
+    )]
+    drop_label: Vec<String>,
+    /// Drop the units with these ids
+    #[arg(long, value_name = "IDS", value_delimiter = ',', help_heading = "Selecting")]
+    drop_unit: Vec<String>,
+    /// Drop the units that fire more slowly
+    #[arg(long, value_name = "HZ", value_parser = between(0.0, 1e9), help_heading = "Selecting")]
+    min_rate: Option<f64>,
+    /// Drop the units that fire faster
+    #[arg(long, value_name = "HZ", value_parser = between(0.0, 1e9), help_heading = "Selecting")]
+    max_rate: Option<f64>,
+    /// A table of time, x and y
+    #[arg(long, value_name = "FILE", help_heading = "Selecting")]
+    position: Option<PathBuf>,
+    /// Keep only running, at this many of the position's units a second
+    #[arg(long, value_name = "SPEED", requires = "position", value_parser = between(0.0, 1e9), help_heading = "Selecting")]
+    min_speed: Option<f64>,
+}
+
+fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("give a number from {least} to {most}"))
+    }
+}
+
+fn parse_range(text: &str) -> Result<(f64, f64), &'static str> {
+    let ends = text
+        .split_once([':', ','])
+        .and_then(|(start, end)| start.trim().parse().ok().zip(end.trim().parse().ok()));
+    ends.filter(|&(start, end): &(f64, f64)| start < end && (end - start).is_finite())
+        .ok_or("write START:END, the start first, as in 120:600")
+}
+
+impl Args {
+    /// Reads the recording, and says what was read.
+    pub fn read(&self, path: &Path) -> Result<Recording> {
+        let options = Options {
+            variable: self.variable.clone(),
+            bin_s: self.bin,
+            time_unit: self.time_unit,
+            sample_rate_hz: self.sample_rate,
+            unit_column: self.unit_column.clone(),
+            time_column: self.time_column.clone(),
+        };
+        let selection = Selection {
+            ranges_s: self.range.clone(),
+            drop_labels: self.drop_label.iter().filter(|label| !label.is_empty()).cloned().collect(),
+            drop_units: self.drop_unit.clone(),
+            min_rate_hz: self.min_rate,
+            max_rate_hz: self.max_rate,
+            min_speed: self.min_speed,
+        };
+        let recording = load(path, self.position.as_deref(), &options, &selection, self.step)?;
+        say!("{}: {}", path.display(), recording.summary());
+        Ok(recording)
+    }
+
+    pub fn groups(&self, raster: &Raster) -> Result<Groups> {
+        let activity =
+            Activity { window: self.window, threshold: self.threshold, threshold_sd: self.threshold_sd };
+        activity.groups(raster).map_err(Error::input)
+    }
+
+    pub fn rule(&self) -> Rule {
+        let forgetting = Forgetting::named(&self.forgetting, self.seed, || [0, 0]);
+        Rule { forgetting, clique: self.complex == "clique" }
+    }
+}

@@ -1,0 +1,30 @@
+//! One `[KIND.NAME]` table.
+
+use crate::config::key::Kind;
+use crate::config::settings::Settings;
+use crate::config::{recording, relearning, topology};
+use crate::error::{Error, Result};
+
+pub const KINDS: [&Kind; 3] = [&topology::KIND, &relearning::KIND, &recording::KIND];
+
+pub struct Experiment {
+    pub name: String,
+    pub settings: Settings,
+}
+
+/// A name becomes a folder among the report's files, on file systems that may ignore case.
+pub fn check_name(name: &str, earlier: &[Experiment]) -> Result<()> {
+    let lower = name.to_lowercase();
+    let fault = if name.is_empty() || name.starts_with('.') || name.len() > 120 {
+        "a name has 1 to 120 bytes, and does not start with a dot"
+    } else if name.contains(|c: char| c == '/' || c == '\\' || c.is_control()) {
+        "a name holds no slash and no control character"
+    } else if ["figures", "report.html"].contains(&lower.as_str()) {
+        "the report has a file of that name"
+    } else if earlier.iter().any(|other| other.name.to_lowercase() == lower) {
+        "another experiment has that name"
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(format!("an experiment cannot be called {name:?}: {fault}")).help("rename it"))
+}

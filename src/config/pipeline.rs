@@ -1,0 +1,189 @@
+//! The whole file.
+
+use std::path::{Path, PathBuf};
+
+use toml::de::DeTable;
+
+use crate::config::experiment::{Experiment, KINDS, check_name};
+use crate::config::key::Role::Single;
+use crate::config::key::Type::{Text, Whole};
+use crate::config::key::{Kind, key};
+use crate::config::overrides;
+use crate::config::settings::Settings;
+use crate::config::source::{Place, Source, nearest};
+use crate::config::values::Typed;
+use crate::error::{Error, Result};
+use crate::text::decode;
+
+/// The keys outside any experiment.
+pub const TOP: Kind = Kind {
+    complete: check_slurm,
+    ..Kind::plain(
+        "pipeline",
+        &[
+            key("seed", Whole(0, u64::MAX), "2018").role(Single),
+            key("store", Text, "'data/store'").role(Single),
+            key("results", Text, "'data/results'").role(Single),
+            key("slurm.shards", Whole(1, 1_000_000), "16").role(Single),
+            key("slurm.cpus", Whole(1, 4096), "1").role(Single),
+            key("slurm.partition", Text, "").role(Single),
+            key("slurm.account", Text, "").role(Single),
+            key("slurm.time", Text, "").role(Single),
+            key("slurm.memory", Text, "").role(Single),
+        ],
+    )
+};
+
+pub struct Pipeline {
+    pub file: PathBuf,
+    pub seed: u64,
+    pub store: PathBuf,
+    pub results: PathBuf,
+    pub top: Settings,
+    /// In the order of the file.
+    pub experiments: Vec<Experiment>,
+}
+
+impl Pipeline {
+    /// Reads the file, then applies each `KEY=VALUE`.
+    pub fn load(file: &Path, overrides: &[String]) -> Result<Self> {
+        if !file.exists() {
+            let error = Error::input("there is no such file").in_file(file);
+            return Err(error.help("`transience init` writes one, and `-c FILE` names another"));
+        }
+        let decoded = decode::read(file)?;
+        Self::parse(file, &decoded.text, overrides)
+    }
+
+    pub fn parse(file: &Path, text: &str, overrides: &[String]) -> Result<Self> {
+        let source = Place::start_of(Source::File { path: file.into(), text: text.into() });
+        let document = DeTable::parse(text).map_err(|cause| not_toml(&cause, text, &source))?;
+        let mut top = Settings::new(&TOP, source.clone());
+        let mut tables = Vec::new();
+        for (name, typed) in document.get_ref() {
+            match KINDS.into_iter().find(|kind| kind.name == name.get_ref()) {
+                Some(kind) => tables.extend(experiments_in(kind, typed, &source)?),
+                None if TOP.position(name.get_ref()).is_some() || TOP.has_section(name.get_ref()) => {
+                    top.assign(name.get_ref(), typed, &source)?;
+                }
+                None => return Err(source.at(name.span().start).mark(unknown(name.get_ref()))),
+            }
+        }
+        tables.sort_by_key(|table| table.offset);
+        let mut experiments = Vec::new();
+        for Table { kind, name, keys, offset } in tables {
+            check_name(name, &experiments).map_err(|error| source.at(offset).mark(error))?;
+            let mut settings = Settings::new(kind, source.at(offset));
+            settings.read("", keys, &source)?;
+            experiments.push(Experiment { name: name.into(), settings });
+        }
+        overrides.iter().try_for_each(|argument| overrides::apply(argument, &mut top, &mut experiments))?;
+        if experiments.is_empty() {
+            let fix = "add a table such as [topology.NAME]; `transience init` writes an example";
+            return Err(Error::input("there is no experiment").in_file(file).help(fix));
+        }
+
+        let top = top.finish()?;
+        let finish = |Experiment { name, settings }| Ok(Experiment { name, settings: settings.finish()? });
+        let [store, results] =
+            ["store", "results"].map(|name| beside(file, top.text(name).unwrap_or_default()));
+        if store.starts_with(&results) && store.components().count() <= results.components().count() + 1 {
+            let part = store.strip_prefix(&results).unwrap_or(&store);
+            if part.as_os_str().is_empty()
+                || experiments.iter().any(|experiment| part == Path::new(&experiment.name))
+            {
+                let error = Error::input("the store and the results would share a folder").blame("results");
+                return Err(top.locate(error.help("give `store` and `results` a folder each")));
+            }
+        }
+        let experiments = experiments.into_iter().map(finish).collect::<Result<_>>()?;
+        Ok(Self { file: file.into(), seed: top.most("seed"), store, results, top, experiments })
+    }
+
+    /// Keeps the experiments with these names, or all if there are none.
+    pub fn select(&mut self, names: &[String]) -> Result<()> {
+        let known: Vec<&str> = self.experiments.iter().map(|experiment| experiment.name.as_str()).collect();
+        let is_called = |experiment: &Experiment, name: &str| {
+            let unqualified =
+                name.strip_prefix(experiment.settings.kind.name).and_then(|rest| rest.strip_prefix('.'));
+            name == experiment.name || unqualified == Some(&experiment.name)
+        };
+        if let Some(name) =
+            names.iter().find(|name| !self.experiments.iter().any(|known| is_called(known, name)))
+        {
+            let error = Error::input(format!("there is no experiment `{name}`")).in_file(&self.file);
+            return Err(error.help(format_args!("choose from: {}", known.join(", "))));
+        }
+        self.experiments.retain(|known| names.is_empty() || names.iter().any(|name| is_called(known, name)));
+        Ok(())
+    }
+}
+
+/// Resolves a path that was written in `file`.
+pub fn beside(file: &Path, path: &str) -> PathBuf {
+    match (path.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => file.parent().unwrap_or(Path::new("")).join(path),
+    }
+}
+
+struct Table<'a> {
+    kind: &'static Kind,
+    name: &'a str,
+    keys: &'a DeTable<'a>,
+    offset: usize,
+}
+
+fn experiments_in<'a>(kind: &'static Kind, typed: &'a Typed, source: &Place) -> Result<Vec<Table<'a>>> {
+    let unnamed = |offset| {
+        let fix = format!("put its keys under a heading such as [{}.example]", kind.name);
+        source.at(offset).mark(Error::input(format!("a {} experiment needs a name", kind.name)).help(fix))
+    };
+    let tables = typed.get_ref().as_table().ok_or_else(|| unnamed(typed.span().start))?;
+    let table = |(name, typed): (&'a toml::Spanned<std::borrow::Cow<str>>, &'a Typed)| {
+        let (offset, name) = (name.span().start, &**name.get_ref());
+        let is_own_key = |key: &toml::Spanned<_>| kind.position(&format!("{name}.{key}")).is_some();
+        let keys = typed.get_ref().as_table().filter(|keys| !keys.keys().any(is_own_key));
+        Ok(Table { kind, name, keys: keys.ok_or_else(|| unnamed(offset))?, offset })
+    };
+    tables.iter().map(table).collect()
+}
+
+fn unknown(name: &str) -> Error {
+    let names =
+        TOP.keys.iter().map(|key| key.section().unwrap_or(key.name)).chain(KINDS.map(|kind| kind.name));
+    let guess = nearest(name, names).unwrap_or_default();
+    Error::input(format!("unknown key `{name}`")).help(format_args!("did you mean `{guess}`?"))
+}
+
+fn not_toml(cause: &toml::de::Error, text: &str, source: &Place) -> Error {
+    let offset = cause.span().map_or(0, |span| span.start);
+    let line =
+        text.lines().nth(text.bytes().take(offset).filter(|&byte| byte == b'\n').count()).unwrap_or_default();
+    let decimal_comma =
+        |around: &[u8]| around[0].is_ascii_digit() && around[1] == b',' && around[2].is_ascii_digit();
+    let fix = if line.contains(['“', '”', '‘', '’', '„']) {
+        "use straight quotes (\"), not typographic ones"
+    } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '−', '–']) {
+        "retype this line: it has a typographic space or dash"
+    } else if line.contains('\\') {
+        "write paths with / or in single quotes"
+    } else if line.as_bytes().windows(3).any(decimal_comma) {
+        "write decimals with a point, and large numbers without commas"
+    } else {
+        "write each key once as `key = value`, with text in quotes, lists in [ ] and tables in { }"
+    };
+    source.at(offset).mark(Error::input(format!("this is not TOML: {}", cause.message())).help(fix))
+}
+
+/// These go into `#SBATCH` lines, which have no dependable quoting.
+fn check_slurm(top: &mut Settings) -> Result<()> {
+    let plain = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || "-_.,:+@/".contains(c));
+    let mut texts = top.iter().filter(|(key, _)| key.section() == Some("slurm"));
+    match texts.find(|(_, values)| values[0].as_str().is_some_and(|text| !plain(text))) {
+        None => Ok(()),
+        Some((key, values)) => Err(Error::input(format!("`{}` cannot be {}", key.name, values[0]))
+            .help("use only letters, digits and - _ . , : + @ /")
+            .blame(key.name)),
+    }
+}

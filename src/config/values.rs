@@ -1,0 +1,194 @@
+//! From what was typed to a key's values, in one form: `20.0` is `20`, and a sweep is sorted.
+
+use serde_json::Value;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::config::key::{Key, Role, Type};
+use crate::config::settings::Settings;
+use crate::config::source::{Place, nearest};
+use crate::error::{Error, Result};
+
+/// The most values in a range.
+const MAX_RANGE: f64 = 1e6;
+
+pub type Typed<'a> = Spanned<DeValue<'a>>;
+
+pub fn parse(key: &Key, typed: &Typed, source: &Place) -> Result<Vec<Value>> {
+    let reader = Reader { key, source };
+    let mut values = match (typed.get_ref(), key.holds) {
+        (DeValue::Array(_) | DeValue::Table(_), _) if matches!(key.role, Role::Count | Role::Single) => {
+            return Err(reader.fault(typed, "takes one value", format_args!("give {}", expected(key.holds))));
+        }
+        (DeValue::Array(ends), Type::Interval) if ends.iter().any(|end| number(end).is_some()) => {
+            reader.item(typed)?
+        }
+        (DeValue::Array(items), _) => {
+            let mut values = Vec::new();
+            for item in items.iter() {
+                values.extend(reader.item(item)?);
+                if values.len() as f64 > MAX_RANGE {
+                    return Err(reader.too_many(typed, values.len() as f64));
+                }
+            }
+            values
+        }
+        _ => reader.item(typed)?,
+    };
+    if values.is_empty() && !matches!(key.role, Role::Set | Role::List) {
+        return Err(reader.fault(
+            typed,
+            "is an empty list",
+            "give a value, or leave the key out for its default",
+        ));
+    }
+    if key.role != Role::List {
+        let order = |value: &Value| value.as_f64().unwrap_or(0.0);
+        values.sort_by(|a, b| order(a).total_cmp(&order(b)).then(a.as_str().cmp(&b.as_str())));
+        values.dedup();
+    }
+    Ok(values)
+}
+
+struct Reader<'a> {
+    key: &'a Key,
+    source: &'a Place,
+}
+
+impl Reader<'_> {
+    fn fault(&self, typed: &Typed, what: impl std::fmt::Display, fix: impl std::fmt::Display) -> Error {
+        self.source.at(typed.span().start).mark(Error::input(format!("`{}` {what}", self.key.name)).help(fix))
+    }
+
+    fn refuse(&self, typed: &Typed, found: impl std::fmt::Display) -> Error {
+        self.fault(
+            typed,
+            format_args!("cannot be {found}"),
+            format_args!("give {}", expected(self.key.holds)),
+        )
+    }
+
+    fn too_many(&self, typed: &Typed, count: f64) -> Error {
+        let what = format_args!("has {count} values, and the limit is {MAX_RANGE}");
+        self.fault(typed, what, "take a larger step or a shorter range")
+    }
+
+    /// A value, or a range of them.
+    fn item(&self, typed: &Typed) -> Result<Vec<Value>> {
+        let numeric = matches!(
+            self.key.holds,
+            Type::Whole(..) | Type::WholeOrHalf(..) | Type::Real(..) | Type::Positive(_)
+        );
+        let value = match (typed.get_ref(), self.key.holds) {
+            (DeValue::Table(range), _) if numeric => return self.range(typed, range),
+            // A seed may have more digits than a float holds.
+            (DeValue::Integer(_), Type::Whole(least, most))
+                if let Some(whole) = integer(typed).and_then(|whole| u64::try_from(whole).ok())
+                    && (least..=most).contains(&whole) =>
+            {
+                whole.into()
+            }
+            (_, _) if numeric && let Some(number) = number(typed) => self.checked(typed, number)?,
+            (DeValue::String(text), Type::WholeOrHalf(..)) if text == "half" => "half".into(),
+            (DeValue::String(text), Type::Choice(choices)) if choices.contains(&&**text) => (**text).into(),
+            (DeValue::String(text), Type::Text) if !text.is_empty() => (**text).into(),
+            // Such as a unit's id.
+            (_, Type::Text)
+                if self.key.role != Role::Single
+                    && let Some(id) = integer(typed) =>
+            {
+                id.to_string().into()
+            }
+            (DeValue::Table(_) | DeValue::String(_), Type::Record(kind)) => {
+                let mut record = Settings::new(kind, self.source.at(typed.span().start));
+                match typed.get_ref() {
+                    DeValue::Table(table) => record.read("", table, self.source)?,
+                    _ => record.assign(kind.keys[0].name, typed, self.source)?,
+                }
+                record.finish()?.record()
+            }
+            (DeValue::Array(ends), Type::Interval) => match ends.iter().map(number).collect::<Vec<_>>()[..] {
+                [Some(start), Some(end)] if start < end && (end - start).is_finite() => [start, end].into(),
+                _ => return Err(self.refuse(typed, "this list")),
+            },
+            (DeValue::String(text), _) => return Err(self.refuse(typed, format_args!("the text {text:?}"))),
+            (other, _) => return Err(self.refuse(typed, format_args!("this {}", other.type_str()))),
+        };
+        Ok(vec![value])
+    }
+
+    fn checked(&self, typed: &Typed, number: f64) -> Result<Value> {
+        match self.key.holds {
+            Type::Whole(least, most) | Type::WholeOrHalf(least, most)
+                if number.fract() == 0.0 && (least as f64..=most as f64).contains(&number) =>
+            {
+                Ok((number as u64).into())
+            }
+            // Adding zero turns −0 into 0.
+            Type::Real(least, most) if (least..=most).contains(&number) => Ok((number + 0.0).into()),
+            Type::Positive(most) if number > 0.0 && number <= most => Ok(number.into()),
+            _ => Err(self.refuse(typed, number)),
+        }
+    }
+
+    fn range(&self, typed: &Typed, range: &DeTable) -> Result<Vec<Value>> {
+        const PARTS: [&str; 3] = ["from", "to", "step"];
+        const FORM: &str = "write a range as { from = 50, to = 5000, step = 50 }, with a step above 0";
+        if let Some((name, value)) = range.iter().find(|(name, _)| !PARTS.contains(&&**name.get_ref())) {
+            let guess = nearest(name.get_ref(), PARTS).unwrap_or_default();
+            let what = format_args!("has the unknown key `{}`", name.get_ref());
+            return Err(self.fault(value, what, format_args!("did you mean `{guess}`? {FORM}")));
+        }
+        let whole = matches!(self.key.holds, Type::Whole(..) | Type::WholeOrHalf(..));
+        let [from, to, step] = PARTS.map(|part| match range.get(part).map(number) {
+            None if part == "step" && whole => Ok(1.0),
+            Some(Some(number)) if number.is_finite() => Ok(number),
+            _ => Err(self.fault(typed, format_args!("needs a number for `{part}`"), FORM)),
+        });
+        let (from, to, step) = (from?, to?, step?);
+        if step <= 0.0 || to < from {
+            return Err(self.fault(
+                typed,
+                format_args!("cannot go from {from} to {to} in steps of {step}"),
+                FORM,
+            ));
+        }
+        let count = ((to - from) / step + 1e-9).floor() + 1.0;
+        if count > MAX_RANGE {
+            return Err(self.too_many(typed, count));
+        }
+        // Rounded, so that 3 × 0.1 is the 0.3 that one would type.
+        let decimals = 13 - from.abs().max(to.abs()).max(step).log10().ceil().clamp(-200.0, 13.0) as i32;
+        let value = |index| format!("{:.*}", decimals as usize, from + f64::from(index) * step).parse();
+        (0..count as u32).map(|index| self.checked(typed, value(index).unwrap_or(f64::NAN))).collect()
+    }
+}
+
+fn integer(typed: &Typed) -> Option<i128> {
+    typed.get_ref().as_integer().and_then(|whole| i128::from_str_radix(whole.as_str(), whole.radix()).ok())
+}
+
+fn number(typed: &Typed) -> Option<f64> {
+    match typed.get_ref() {
+        DeValue::Float(real) => real.as_str().parse().ok(),
+        _ => integer(typed).map(|whole| whole as f64),
+    }
+}
+
+fn expected(holds: Type) -> String {
+    match holds {
+        Type::Whole(least, most) => format!("a whole number from {least} to {most}"),
+        Type::WholeOrHalf(least, most) => format!("a whole number from {least} to {most}, or \"half\""),
+        Type::Real(least, most) => format!("a number from {least} to {most}"),
+        Type::Positive(most) => format!("a number above 0 and up to {most}"),
+        Type::Choice(choices) => format!("one of \"{}\"", choices.join("\", \"")),
+        Type::Text => "some text in quotes".into(),
+        Type::Record(kind) => {
+            format!(
+                "a list of tables with {}",
+                Vec::from_iter(kind.keys.iter().map(|key| key.name)).join(", ")
+            )
+        }
+        Type::Interval => "[start, end], the start first, or a list of those".into(),
+    }
+}
