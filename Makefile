@@ -1,0 +1,71 @@
+# `make help` lists the targets. The first four need only Rust, its C compiler, and make.
+
+CARGO ?= cargo
+PYTHON ?= python3
+VENV ?= .venv
+# Polars takes longer to compile than all the rest, and only `transience query` needs it.
+LEAN := --locked --no-default-features
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+BINARY := $(TARGET)/release/transience
+PEERS := TRANSIENCE='$(BINARY)' PYTHONPATH=tests/peers OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python
+
+.PHONY: all quick further test build install lint crosscheck paper bench control kills slurm package help
+.NOTPARALLEL:
+
+all: build ## Build, then reproduce both papers in full and write the report
+	'$(BINARY)' run
+	'$(BINARY)' report
+
+quick: build ## The same on a small grid, in seconds
+	'$(BINARY)' run -c data/quick.toml
+	'$(BINARY)' report -c data/quick.toml
+
+further: build ## The experiments that the papers left for later
+	'$(BINARY)' run -c data/further.toml
+	'$(BINARY)' report -c data/further.toml
+
+test: ## Run the tests
+	$(CARGO) test $(LEAN)
+
+build: ## Build target/release/transience, without `query`
+	$(CARGO) build --release $(LEAN)
+
+install: ## Install `transience` on your PATH, with `query`
+	$(CARGO) install --locked --path . --target-dir '$(TARGET)/install'
+
+lint: $(VENV)/ready ## Check formatting, lints, API docs and types
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy --config-file tests/peers/mypy.ini $$(git ls-files '*.py' | grep -v '/test_')
+
+crosscheck: build $(VENV)/ready ## Check against Dionysus, Hera and SciPy, and load the tables from Python
+	$(PEERS) -m pytest -q tests/peers/test_crosscheck.py tests/peers/test_loading.py
+
+paper: build $(VENV)/ready ## Compare the full grid with the 2018 paper's tables, on three seeds
+	$(PEERS) -m pytest -qs tests/peers/test_paper.py
+
+bench: build $(VENV)/ready ## Time us and the peers; PARTS may be any of: study scale recording
+	$(PEERS) benches/bench.py $(PARTS)
+
+control: build $(VENV)/ready ## Measure how often the shift control is right
+	$(PEERS) benches/control.py
+
+kills: ## Kill 200 runs at random moments
+	TRANSIENCE_KILLS=200 $(CARGO) test $(LEAN) --test cli a_kill_at_any_moment
+
+slurm: build ## Run on a one-node Slurm cluster, installed from Debian if need be (needs root)
+	tests/slurm.sh '$(BINARY)'
+
+package: ## Install from the package and from git, and try both
+	tests/install.sh $(FEATURES)
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
+
+$(VENV)/ready: tests/peers/requirements.txt
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@
