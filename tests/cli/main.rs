@@ -1,0 +1,15 @@
+//! End-to-end tests of the real binary.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bad_input;
+mod edits;
+mod interruptions;
+mod query;
+mod recordings;
+mod reruns;
+mod shards;
+mod standalone;
+mod store;
+mod tables;

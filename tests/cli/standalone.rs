@@ -1,0 +1,87 @@
+//! `zigzag`, `bottleneck` and the other commands that need no pipeline.
+
+use std::process::Stdio;
+
+use crate::common::{Outcome, Project};
+
+/// `;` stands for a line end.
+fn on_files(command: &str, files: &[String]) -> Outcome {
+    let (project, names) = (Project::empty(), ["a.txt", "b.txt"]);
+    names.iter().zip(files).for_each(|(name, text)| project.write(name, text.replace(';', "\n")));
+    project.call(&[&[command], &names[..files.len()]].concat())
+}
+
+#[test]
+fn bottleneck_is_exact_where_other_tools_fail() {
+    let distance =
+        |a: &str, b: &str| on_files("bottleneck", &[a, b].map(|bars| format!("birth,death;{bars}")));
+    for (a, b, expected) in [
+        ("", "", "0"),
+        ("", "6,8", "1"),
+        ("1,5;1,5", "1,5", "2"),
+        ("2,8", "5,5", "3"),
+        ("1,inf;2,4", "4,inf;2,4", "3"),
+        ("0,inf;1,3", "1,3", "inf"),
+        ("0,12;3,6;1,3", "6,20;5,20;11,26", "7.5"),
+        ("16777216,16777217", "", "0.5"),
+        ("-inf,1;-2.5,-1", "-inf,1.25", "0.75"),
+    ] {
+        for (a, b) in [(a, b), (b, a)] {
+            assert_eq!(distance(a, b).ended(0, &[]).stdout.trim(), expected, "{a} against {b}");
+        }
+    }
+    for bad in ["5,2", "nan,2", "1,NaN"] {
+        distance("0,1", &format!("1,2;{bad}")).ended(2, &["b.txt, line 3"]);
+    }
+}
+
+#[test]
+fn zigzag_handles_the_edge_cases() {
+    let zigzag = |events: &str| on_files("zigzag", &[events.into()]);
+    for (events, bars) in [
+        ("i 0;i 1;i 2;i 0 1;i 0 2;i 1 2;d 0 1;", "0,0,inf;0,1,3;0,2,4;1,5,6;"),
+        ("i 0;i 1;i 1 0", "0,0,inf;0,1,2;"),
+        ("", ""),
+    ] {
+        assert_eq!(zigzag(events).ended(0, &[]).stdout.replace('\n', ";"), format!("dim,birth,death;{bars}"));
+    }
+    zigzag("i 0;i 0 1").ended(2, &["line 2", "vertex 1"]);
+    zigzag("i 0;i 1;i 0 1;d 0").ended(2, &["line 4"]);
+    zigzag("i 0;d 1").ended(2, &["line 2"]);
+    zigzag("i 0;i 0").ended(2, &["line 2"]);
+}
+
+#[test]
+fn a_closed_pipe_is_a_quiet_exit() {
+    let project = Project::empty();
+    project.write("events.txt", String::from_iter((0..50_000).map(|vertex| format!("i {vertex}\n"))));
+    let mut child = project
+        .command(&["zigzag", "events.txt"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    assert_eq!(Outcome::from(child.wait_with_output().unwrap()).ended(0, &[]).stderr, "");
+}
+
+#[test]
+fn help_version_and_completions_print() {
+    let project = Project::empty();
+    project.ok(&["--version"]).prints(env!("CARGO_PKG_VERSION"));
+    project.ok(&["--help"]).prints("Examples:");
+    project.ok(&["completions", "bash"]).prints("--executor");
+}
+
+#[test]
+fn what_init_writes_is_valid_with_its_examples_switched_on() {
+    let project = Project::empty();
+    project.ok(&["init"]);
+    let text = project.read("pipeline.toml");
+    let (active, examples) = text.split_at(text.find("# [recording").unwrap());
+    let examples =
+        examples.lines().filter(|line| line.contains(['=', '['])).map(|line| format!("{}\n", &line[2..]));
+    project.write("pipeline.toml", format!("{active}{}", String::from_iter(examples)));
+    ["spikes.csv", "position.csv"].iter().for_each(|name| project.write(name, "unit,time\n1,0.5\n"));
+    assert_eq!(project.ok(&["status", "--json"]).stages().computed("recording"), 1);
+}
