@@ -13,7 +13,7 @@ use crate::recordings::select;
 use crate::recordings::spikes::{Spikes, Train, check_size};
 use crate::recordings::timeline::Timeline;
 use crate::recordings::track::{Track, places};
-use crate::text::table::listed;
+use crate::text::wording::listed;
 
 /// A unit this fast is active at nearly every step under the default threshold.
 const FAST_HZ: f64 = 40.0;

@@ -4,7 +4,8 @@ use crate::error::{Error, Result};
 use crate::recordings::options::setting::{TIME_COLUMN, UNIT_COLUMN};
 use crate::recordings::options::{Options, TimeUnit};
 use crate::recordings::spikes::Clock;
-use crate::text::table::{key, listed, shortened};
+use crate::text::layout::key;
+use crate::text::wording::{listed, shortened};
 
 pub struct Columns {
     pub unit: usize,
@@ -13,6 +14,7 @@ pub struct Columns {
     /// The tetrode or shank, on each of which the same ids may be used again.
     pub site: Option<usize>,
     pub clock: Clock,
+    pub notes: Vec<String>,
 }
 
 impl Columns {
@@ -24,8 +26,18 @@ impl Columns {
         };
         let label = other(&["label", "quality"]).or(other(&["group"])).or(other(&["kslabel"]));
         let site = other(&["tetrode", "tt", "shank", "probe"]);
-        let columns = Self::at(unit, time)?;
-        Ok(Self { label, site, clock: clock(names[time]).unwrap_or(Clock::Unstated), ..columns })
+        let clock = clock(names[time]).unwrap_or(Clock::Unstated);
+        let mut columns = Self { label, site, clock, ..Self::at(unit, time)? };
+        // One of them may count spikes, or name a trial from whose start the times run.
+        let ignored =
+            (0..names.len()).filter(|&at| !names[at].is_empty() && columns.used().all(|used| used != at));
+        let ignored = listed(ignored.map(|at| format!("`{}`", shortened(names[at]))));
+        columns.notes.extend((!ignored.is_empty()).then(|| format!("ignored the columns {ignored}")));
+        Ok(columns)
+    }
+
+    pub fn used(&self) -> impl Iterator<Item = usize> {
+        [self.unit, self.time].into_iter().chain(self.label).chain(self.site)
     }
 
     pub fn at(unit: usize, time: usize) -> Result<Self> {
@@ -33,7 +45,7 @@ impl Columns {
             let error = Error::input("one column cannot hold both the units and the times");
             return Err(error.help(format!("check {UNIT_COLUMN} and {TIME_COLUMN}")));
         }
-        Ok(Self { unit, time, label: None, site: None, clock: Clock::Unstated })
+        Ok(Self { unit, time, label: None, site: None, clock: Clock::Unstated, notes: Vec::new() })
     }
 }
 

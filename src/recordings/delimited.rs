@@ -10,11 +10,13 @@ use crate::recordings::gather::Gather;
 use crate::recordings::matrix::Counts;
 use crate::recordings::options::Options;
 use crate::recordings::options::setting::{BIN, TIME_COLUMN, UNIT_COLUMN};
+use crate::recordings::recording::counted;
 use crate::recordings::spikes::Spikes;
 use crate::text::decode::Text;
+use crate::text::layout::key;
 use crate::text::number::{is_number, whole};
 use crate::text::rows::Row;
-use crate::text::table::{Table, key};
+use crate::text::table::Table;
 
 pub fn parse(path: &Path, text: &Text, options: &Options) -> Result<Spikes> {
     let has = |keys: &[String], given: &Option<String>, fits: fn(&str) -> bool| match given {
@@ -24,10 +26,13 @@ pub fn parse(path: &Path, text: &Text, options: &Options) -> Result<Spikes> {
     let table = Table::new(path, &text.text, |keys| {
         has(keys, &options.unit_column, is_unit) && has(keys, &options.time_column, is_time)
     });
-    let mut spikes = match &table.header {
+    let mut spikes = match table.header() {
         Some(header) => list(&table, named(path, header, options)?, 0)?,
         None => unnamed(path, &table, options)?,
     };
+    if table.layout.titles > 0 {
+        spikes.notes.push(format!("skipped {} above the table", counted(table.layout.titles as u64, "line")));
+    }
     if text.guessed && spikes.trains.iter().any(|train| !train.id.is_ascii()) {
         spikes.notes.push("the text is not Unicode, so names were read as Windows-1252".into());
     }
@@ -51,7 +56,19 @@ fn unnamed(path: &Path, table: &Table, options: &Options) -> Result<Spikes> {
     }
     match header {
         Some(header) => list(table, named(path, header, options)?, 1),
-        None => list(table, by_position(table, &first, options)?, 0),
+        None => {
+            let columns = by_position(table, &first, options)?;
+            // `Session 5` above a table of numbers would pass for a spike.
+            let names = table.layout.body.sample().map(|row| !is_number(row.cell(columns.unit)));
+            if let [true, rest @ ..] = &names.collect::<Vec<_>>()[..]
+                && rest.len() > 2
+                && !rest.contains(&true)
+            {
+                let error = table.error(&first, "this row may be a title or a spike");
+                return Err(error.help("start a title with `# `, or add the header `unit,time_s`"));
+            }
+            list(table, columns, 0)
+        }
     }
 }
 
@@ -60,9 +77,9 @@ fn by_position(table: &Table, first: &Row, options: &Options) -> Result<Columns>
         format!("add the header `unit,time_s`, or number the columns with {UNIT_COLUMN} and {TIME_COLUMN}");
     let number = |given: &Option<String>| {
         let missing = |given| table.error(first, format!("there is no column `{given}`")).help(&help);
-        given.as_ref().map(|given| numbered(given, table.width).ok_or_else(|| missing(given))).transpose()
+        given.as_ref().map(|given| numbered(given, table.width()).ok_or_else(|| missing(given))).transpose()
     };
-    match (number(&options.unit_column)?, number(&options.time_column)?, table.width) {
+    match (number(&options.unit_column)?, number(&options.time_column)?, table.width()) {
         (Some(unit), Some(time), _) => Columns::at(unit, time),
         (Some(unit), None, 2) => Columns::at(unit, 1 - unit),
         (None, Some(time), 2) => Columns::at(1 - time, time),
@@ -121,19 +138,19 @@ fn list(table: &Table, columns: Columns, skip: usize) -> Result<Spikes> {
         latest = if time > latest.0 { (time, row.line) } else { latest };
     }
     let spikes = Spikes::new("delimited text", columns.clock, gather.trains());
-    Ok(Spikes { extremes: vec![earliest, latest], ..spikes })
+    Ok(Spikes { extremes: vec![earliest, latest], notes: columns.notes, ..spikes })
 }
 
 /// Three columns or more of whole numbers, most of them 0, cannot be a list of spikes.
 fn is_sparse_matrix(table: &Table, skip: usize) -> bool {
     let (mut zeros, mut cells) = (0, 0);
-    for row in table.rows().skip(skip).take(1000).flatten() {
+    for row in table.layout.body.sample().skip(skip) {
         for column in 0..row.cells.len() {
             let Some(count) = table.number(&row, column, "count").ok().and_then(whole) else { return false };
             (zeros, cells) = (zeros + usize::from(count == 0), cells + 1);
         }
     }
-    table.width > 2 && 2 * zeros > cells
+    table.width() > 2 && 2 * zeros > cells
 }
 
 fn matrix(table: &Table, header: Option<&Row>) -> Result<Spikes> {
@@ -147,11 +164,11 @@ fn matrix(table: &Table, header: Option<&Row>) -> Result<Spikes> {
         Some(header) if !is_number(header.cell(1)) => {
             Counts::with_columns(&header.cells[first..].iter().map(|id| &**id).collect::<Vec<_>>(), height)
         }
-        _ => Counts::new(height, (table.width - first) as u64, 1 - first as u64)?,
+        _ => Counts::new(height, (table.width() - first) as u64, 1 - first as u64)?,
     };
     for (index, row) in (0..).zip(rows()) {
         let row = row?;
-        for column in first..table.width {
+        for column in first..table.width() {
             counts.set(index, (column - first) as u64, table.number(&row, column, "count")?)?;
         }
     }

@@ -1,13 +1,18 @@
 //! Reads a recording in any format.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::recordings::assemble::assemble;
+use crate::recordings::damage::guarded;
 use crate::recordings::options::setting::*;
 use crate::recordings::options::{Options, Selection};
 use crate::recordings::recording::Recording;
-use crate::recordings::{delimited, position};
+use crate::recordings::source::Source;
+use crate::recordings::spikes::Spikes;
+use crate::recordings::{delimited, hdf5, matlab, numpy, nwb, parquet, phy, position};
 use crate::text::decode;
 
 /// Every file whose bytes can affect what `load` makes of `path`, in a stable order.
@@ -15,11 +20,18 @@ pub fn files(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(roles(path)?.into_iter().map(|(_, file)| file).collect())
 }
 
-/// The same files, each with the only part of its name that matters.
+/// The same files, each with the only part of its name that matters: nothing for a single file,
+/// whose content tells its format; the whole name in a Phy folder; and what follows a Neurosuite
+/// session's name, as `res.1` or `xml`. Equal roles with equal bytes give equal recordings.
 pub fn roles(path: &Path) -> Result<Vec<(String, PathBuf)>> {
-    Ok(vec![(String::new(), path.to_owned())])
+    Ok(match Source::at(path)? {
+        Source::File => vec![(String::new(), path.to_owned())],
+        Source::Phy(folder) => phy::roles(&folder),
+        Source::Neurosuite(session) => session.roles(),
+    })
 }
 
+/// Reads, selects and cuts into steps. The `position` file is not among `files`.
 pub fn load(
     path: &Path,
     position: Option<&Path>,
@@ -32,14 +44,43 @@ pub fn load(
         let error = Error::input(format!("{MIN_SPEED} needs the animal's positions"));
         return Err(error.in_file(path).help(format!("give them with {POSITION}")));
     }
-    let spikes =
-        delimited::parse(path, &decode::read(path)?, options).map_err(|error| error.in_file(path))?;
+    let spikes = match Source::at(path)? {
+        Source::File => read_file(path, options),
+        Source::Phy(folder) => phy::read(&folder),
+        Source::Neurosuite(session) => session.read(),
+    };
+    let spikes = spikes.map_err(|error| error.in_file(path))?;
     let track = |path| {
         position::parse(path, &decode::read(path)?.text, options.sample_rate_hz)
             .map_err(|error| error.in_file(path))
     };
     let track = position.map(track).transpose()?;
     assemble(path, spikes, track.as_ref(), options, selection, step_s).map_err(|error| error.in_file(path))
+}
+
+fn read_file(path: &Path, options: &Options) -> Result<Spikes> {
+    /// Where HDF5 starts in a MATLAB 7.3 file.
+    const USER_BLOCK: usize = 512;
+    let mut start = Vec::new();
+    // A pipe can be read only once, so it is taken as text.
+    if path.is_file() {
+        let read = File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start));
+        read.map_err(|cause| decode::unreadable(path, &cause))?;
+    }
+    let is = |magic| start.starts_with(magic) && start.contains(&0);
+    if is(matlab::MAGIC) && start.get(USER_BLOCK..).is_some_and(|rest| rest.starts_with(hdf5::MAGIC)) {
+        guarded(|| matlab::read_73(path, options))
+    } else if is(matlab::MAGIC) {
+        matlab::read_5(path, options)
+    } else if is(hdf5::MAGIC) {
+        guarded(|| nwb::read(path, options))
+    } else if is(parquet::MAGIC) {
+        guarded(|| parquet::read(path, options))
+    } else if is(numpy::MAGIC) {
+        numpy::read(path)
+    } else {
+        delimited::parse(path, &decode::read(path)?, options)
+    }
 }
 
 fn check_settings(options: &Options, selection: &Selection, step_s: f64) -> Result<()> {

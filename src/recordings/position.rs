@@ -8,8 +8,9 @@ use crate::recordings::columns::{clock, is_time};
 use crate::recordings::options::Options;
 use crate::recordings::spikes::Clock;
 use crate::recordings::track::Track;
+use crate::text::layout::key;
 use crate::text::rows::Row;
-use crate::text::table::{Table, key};
+use crate::text::table::Table;
 
 const HELP: &str = "give a position file the header `time_s,x,y`";
 
@@ -18,10 +19,10 @@ pub fn parse(path: &Path, text: &str, sample_rate_hz: Option<f64>) -> Result<Tra
     let table = Table::new(path, text, |keys| {
         keys.iter().any(|key| is_time(key)) && keys.iter().any(|key| is_axis(key, "x"))
     });
-    let (time, x, y, unit) = match &table.header {
+    let (time, x, y, unit) = match table.header() {
         Some(header) => {
             let one = |what: &str, fits: &dyn Fn(&str) -> bool| {
-                let found: Vec<usize> = (0..table.width).filter(|&at| fits(header.cell(at))).collect();
+                let found: Vec<usize> = (0..table.width()).filter(|&at| fits(header.cell(at))).collect();
                 let fault = format!("expected one {what} column, and found {}", found.len());
                 if found.len() == 1 { Ok(found[0]) } else { Err(table.error(header, fault).help(HELP)) }
             };
@@ -29,7 +30,7 @@ pub fn parse(path: &Path, text: &str, sample_rate_hz: Option<f64>) -> Result<Tra
             let (x, y) = (one("x", &|name| is_axis(name, "x"))?, one("y", &|name| is_axis(name, "y"))?);
             (time, x, y, clock(header.cell(time)))
         }
-        None if table.width == 3 => (0, 1, 2, None),
+        None if table.width() == 3 => (0, 1, 2, None),
         None => return Err(Error::input("expected three columns: time, x and y").help(HELP)),
     };
     let unit = unit.filter(|&unit| unit != Clock::Unstated);

@@ -5,7 +5,7 @@ use crate::recordings::options::Selection;
 use crate::recordings::options::setting::DROP_UNIT;
 use crate::recordings::recording::counted;
 use crate::recordings::spikes::Train;
-use crate::text::table::listed;
+use crate::text::wording::listed;
 
 pub fn by_name(trains: &mut Vec<Train>, selection: &Selection, notes: &mut Vec<String>) -> Result<()> {
     if let Some(id) = selection.drop_units.iter().find(|&id| trains.iter().all(|train| train.id != *id)) {

@@ -1,5 +1,7 @@
 //! What every reader gives.
 
+use std::collections::BTreeMap;
+
 use crate::error::{Error, Result};
 use crate::raster::MAX_CELLS;
 use crate::recordings::options::TimeUnit;
@@ -69,4 +71,17 @@ pub fn check_size(units: usize, spikes: usize) -> Result<()> {
         return Err(error.help("split the recording"));
     }
     Ok(())
+}
+
+/// The times of each cluster, from a sorter's two lists with an entry for each spike.
+pub fn by_cluster(clusters: &[f64], times: &[f64]) -> Result<BTreeMap<i64, Vec<f64>>> {
+    let mut trains = BTreeMap::<_, Vec<_>>::new();
+    for (&cluster, &time) in clusters.iter().zip(times) {
+        if cluster.fract() != 0.0 {
+            return Err(Error::input(format!("the cluster {cluster} is not a whole number")));
+        }
+        trains.entry(cluster as i64).or_default().push(time);
+        check_size(trains.len(), times.len())?;
+    }
+    Ok(trains)
 }

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::text::decode;
-use crate::text::number::whole;
+use crate::text::number::{is_number, whole};
 use crate::text::rows::Row;
-use crate::text::table::{Table, listed};
+use crate::text::table::Table;
+use crate::text::wording::listed;
 
 const BIRTH: &[&str] = &["birth", "births", "birthtime", "birthstep"];
 const DEATH: &[&str] = &["death", "deaths", "deathtime", "deathstep"];
@@ -34,10 +35,10 @@ pub fn parse(path: &Path, text: &str, select: Select) -> Result<Vec<(f64, f64)>>
     let mut bars = Vec::new();
     for (index, row) in table.rows().enumerate() {
         let row = row?;
-        if index == 0 && columns.is_none() && (table.width != 2 || bar(&table, &row, (0, 1)).is_err()) {
-            if table.width == 2 && table.number(&row, 0, "birth").is_ok() {
-                bar(&table, &row, (0, 1))?;
-            }
+        if index == 0
+            && columns.is_none()
+            && (table.width() != 2 || !row.cells.iter().any(|cell| is_number(cell)))
+        {
             let error = table.error(&row, "expected the header `birth,death`, or two numbers");
             return Err(
                 error.help("name those two columns; with decimal commas, separate cells by semicolons")

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::text::decode;
 use crate::text::rows::after_comment_mark;
-use crate::text::table::shortened;
+use crate::text::wording::shortened;
 
 pub struct Events {
     /// Whether each event is an insertion, and its vertices.

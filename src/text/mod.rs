@@ -3,6 +3,10 @@
 pub mod decode;
 pub mod diagram;
 pub mod events;
+pub mod layout;
 pub mod number;
 pub mod rows;
 pub mod table;
+#[cfg(test)]
+pub mod tests;
+pub mod wording;

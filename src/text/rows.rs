@@ -85,7 +85,8 @@ impl<'a> Iterator for Rows<'a> {
     fn next(&mut self) -> Option<Row<'a>> {
         while !self.rest.is_empty() {
             let row = self.row();
-            if !row.cells.is_empty() {
+            let blank = row.text.chars().all(|c| c.is_whitespace() || ",;|".contains(c));
+            if !blank && !row.cells.is_empty() {
                 return Some(row);
             }
         }

@@ -1,0 +1,55 @@
+//! Numbers as binary files store them.
+
+/// How one number is laid out.
+#[derive(Clone, Copy, Debug)]
+pub struct Element {
+    kind: Kind,
+    pub size: usize,
+    big_endian: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Unsigned,
+    Signed,
+    Float,
+}
+
+impl Element {
+    pub fn new(kind: Kind, size: usize, big_endian: bool) -> Option<Self> {
+        (matches!(size, 2 | 4 | 8) || (size == 1 && kind != Kind::Float)).then_some(Self {
+            kind,
+            size,
+            big_endian,
+        })
+    }
+
+    pub fn values(self, bytes: &[u8]) -> impl ExactSizeIterator<Item = f64> {
+        bytes.chunks_exact(self.size).map(move |bytes| self.value(bytes))
+    }
+
+    fn value(self, bytes: &[u8]) -> f64 {
+        let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits =
+            if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) };
+        let spare = 64 - 8 * self.size;
+        match (self.kind, self.size) {
+            (Kind::Unsigned, _) => bits as f64,
+            (Kind::Signed, _) => ((bits << spare) as i64 >> spare) as f64,
+            (Kind::Float, 8) => f64::from_bits(bits),
+            (Kind::Float, 4) => f32::from_bits(bits as u32).into(),
+            (Kind::Float, _) => half(bits as u16),
+        }
+    }
+}
+
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let size = match exponent {
+        0 => libm::ldexp(fraction, -24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => libm::ldexp(1024.0 + fraction, exponent - 25),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
