@@ -20,9 +20,6 @@ pub struct Pen {
 }
 
 impl Pen {
-    /// How many pens [`Self::series`] tells apart.
-    pub const DISTINCT: usize = CATEGORIES * DASHES.len();
-
     /// The pen of the `i`th of several unordered lines.
     pub fn series(i: usize) -> Self {
         Self { colour: category(i), width: 1.6, dash: DASHES[i / CATEGORIES % DASHES.len()] }

@@ -12,6 +12,7 @@ enum Sample {
     Line(Pen),
     Dot(Colour),
     Patch(Colour),
+    NewLine,
 }
 
 #[derive(Default)]
@@ -33,6 +34,11 @@ impl Legend {
         self
     }
 
+    pub fn new_line(&mut self) -> &mut Self {
+        self.0.push((Sample::NewLine, String::new()));
+        self
+    }
+
     /// The legend in lines no wider than `room`, and its height.
     pub fn set(&self, room: f64) -> (Canvas, f64) {
         let mut canvas = Canvas::default();
@@ -40,11 +46,15 @@ impl Legend {
         for (sample, text) in &self.0 {
             let text = font::shorten(text, TEXT, room - SAMPLE_WIDTH - 5.0);
             let width = SAMPLE_WIDTH + 5.0 + font::width(&text, TEXT);
-            if x + width > room {
+            if x + width > room && !matches!(sample, Sample::NewLine) {
                 (x, lines) = (0.0, lines + 1.0);
             }
             let y = (lines - 0.5) * LINE_HEIGHT;
             match *sample {
+                Sample::NewLine => {
+                    x = f64::INFINITY;
+                    continue;
+                }
                 Sample::Line(pen) => canvas.stroke([[[x, y], [x + SAMPLE_WIDTH, y]]], pen),
                 Sample::Dot(colour) => canvas.discs([[x + SAMPLE_WIDTH - 6.0, y]], 3.5, colour),
                 Sample::Patch(colour) => {

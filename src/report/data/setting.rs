@@ -6,6 +6,7 @@ use std::slice;
 use super::experiment::Experiment;
 use super::series::distinct;
 use super::value::Value;
+use crate::report::words::list;
 
 #[derive(Clone)]
 pub struct Setting<'a> {
@@ -80,7 +81,7 @@ impl<'a> Setting<'a> {
             all @ [first @ Value::Number(_), .., last] if all.len() > 6 => {
                 format!("{first} to {last} ({} values)", all.len())
             }
-            all => all.iter().map(Value::to_string).collect::<Vec<_>>().join(", "),
+            all => list(&all.iter().map(Value::to_string).collect::<Vec<_>>(), 12),
         }
     }
 

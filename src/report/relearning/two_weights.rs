@@ -96,14 +96,15 @@ impl<'a> Pair<'a> {
         ([(x[0] + x[1]) / 2.0, (y[0] + y[1]) / 2.0], (x[1] - x[0]).max(y[1] - y[0]))
     }
 
-    /// The distance between its two closest points, as a share of the drawing.
+    /// High if its points lie apart and its lines cross obliquely. At a right angle the mean of δ is zero.
     fn legibility(&self) -> f64 {
         let points = self.points();
         let gaps = points
             .iter()
             .enumerate()
             .flat_map(|(i, a)| points[..i].iter().map(move |b| (a[0] - b[0]).hypot(a[1] - b[1])));
-        (least(gaps) / self.frame().1).max(0.0)
+        let [first, second] = [self.runs[0].first.x, self.runs[0].second.x].map(|[a, b]| b.atan2(a));
+        (least(gaps) / self.frame().1 * (2.0 * (first - second)).sin().abs()).max(0.0)
     }
 }
 
@@ -111,7 +112,7 @@ pub fn figure(pairs: &[Pair]) -> Option<Block> {
     let pair = pairs.iter().max_by(|a, b| a.legibility().total_cmp(&b.legibility()))?;
     let (middle, side) = pair.frame();
     let axis = |label, i: usize| Axis::between(label, middle[i] - 0.7 * side, middle[i] + 0.7 * side);
-    let mut panel = Panel::to_scale(400.0, axis("first weight", 0), axis("second weight", 1));
+    let mut panel = Panel::to_scale(460.0, axis("first weight", 0), axis("second weight", 1));
     let mut legend = Legend::default();
     draw(&mut panel, pair.runs[0].second, SECOND);
     for (run, (sign, colour)) in pair.runs.iter().zip([("+", BLUE), ("−", VERMILION)]) {
@@ -129,6 +130,7 @@ pub fn figure(pairs: &[Pair]) -> Option<Block> {
     }
     panel.dots([[0.0; 2]], 3.0, INK);
     legend
+        .new_line()
         .line(SECOND, "solves A2")
         .line(FALLING, "forgetting")
         .line(RELEARNING, "relearning")
@@ -140,7 +142,7 @@ pub fn figure(pairs: &[Pair]) -> Option<Block> {
     let caption = format!(
         "As in the paper’s Fig 3. Learning finds w0, where both associations are solved; forgetting moves it to w1; \
          relearning A2 takes it to w2. The mean of δ over ±d1 is {}{formula}. Drawn is seed {} at a falling factor of {}, \
-         whose points lie furthest apart.",
+         chosen as the easiest to read.",
         measured(pair.mean()),
         plain(pair.seed),
         pair.setting.spell(FALL),

@@ -157,10 +157,13 @@ fn trend(condition: &Condition) -> Outcome {
     let ours = steps_down(&condition.at_published_tau());
     let grid = published::SIZES.iter().flat_map(|&size| published::RATES.map(|rate| [rate, size]));
     let theirs = steps_down(&grid.map(|pair| (pair, published::cell(&ERRORS, pair))).collect());
+    let overall =
+        condition.curves.iter().map(|curve| (curve.pair, mean(curve.points.iter().map(|point| point[1]))));
     let text = format!(
-        "{} steps up in rate or size do not raise it. In the paper’s Table 2, {} do not.",
+        "At τ = {TAU}, {} steps up in rate or size do not raise it; in the paper’s Table 2, {}. Averaged over every τ, {} do not.",
         tally(&ours),
-        tally(&theirs)
+        tally(&theirs),
+        tally(&steps_down(&overall.collect())),
     );
     (!ours.is_empty()).then(|| (Verdict::at_least(share(ours), MOST), text))
 }
@@ -215,8 +218,8 @@ fn distance(condition: &Condition) -> Result<Outcome> {
     let text = format!(
         "{}, the median distance is {} between arenas and {} within one.",
         at_example(),
-        plain(between),
-        plain(within)
+        fixed(between, 0),
+        fixed(within, 0)
     );
     Ok((!between.is_nan()).then(|| (Verdict::at_most((between / DISTANCE - 1.0).abs(), NEAR), text)))
 }

@@ -8,7 +8,7 @@ use crate::report::chart::canvas::Pen;
 use crate::report::chart::colour::{Colour, GREY, category};
 use crate::report::chart::drawing::Drawing;
 use crate::report::chart::panel::Panel;
-use crate::report::data::series::{nearest, spread};
+use crate::report::data::series::{greatest, nearest, spread};
 use crate::report::data::setting::Setting;
 use crate::report::memory;
 use crate::report::page::content::{Block, Table};
@@ -28,6 +28,7 @@ pub fn figure(example: &Example) -> Result<Option<Block>> {
     let colour = |obstacles: &f64| {
         example.arenas.iter().position(|arena| arena.obstacles == *obstacles).map_or(GREY, category)
     };
+    let tallest = greatest(trees.iter().flat_map(|(_, merges)| merges).map(|merge| merge[3]));
     let mut panels = Vec::new();
     for (setting, merges) in spread(&Vec::from_iter(&trees), MOST_PANELS) {
         let trials = ((merges.len() + 1) / arenas.len()).max(1);
@@ -36,7 +37,7 @@ pub fn figure(example: &Example) -> Result<Option<Block>> {
         let p_value = setting.table("significance").at("tau", tau).numbers(["p_value"])?;
         let p_value = fixed(p_value.first().map_or(f64::NAN, |row| row[0]), 3);
         panels.push(
-            tree(leaves.collect(), merges.clone(), example.steps)
+            tree(leaves.collect(), merges.clone(), tallest)
                 .titled(&format!("{rate} Hz, {size} cm\np = {p_value}")),
         );
     }
@@ -72,7 +73,7 @@ pub fn table(whole: &Setting) -> Result<Option<Block>> {
 }
 
 /// `colours` are those of the leaves. Merge k makes the cluster after them by k.
-fn tree(mut colours: Vec<Colour>, mut merges: Vec<[f64; 4]>, steps: f64) -> Panel {
+fn tree(mut colours: Vec<Colour>, mut merges: Vec<[f64; 4]>, tallest: f64) -> Panel {
     merges.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let leaves = colours.len();
     let children = |merge: usize| [1, 2].map(|i| (merges[merge][i] as usize).min(leaves + merge - 1));
@@ -86,7 +87,7 @@ fn tree(mut colours: Vec<Colour>, mut merges: Vec<[f64; 4]>, steps: f64) -> Pane
             None => (places[cluster][1], row) = (row, row + 1.0),
         }
     }
-    let x = Axis::between("distance (steps)", 0.0, 0.52 * steps);
+    let x = Axis::between("distance (steps)", 0.0, 1.04 * tallest);
     let mut panel = Panel::new([156.0, 190.0], x, Axis::between("barcodes", -1.0, leaves as f64).named([]));
     for (merge, &[.., height]) in merges.iter().enumerate() {
         let [a, b] = children(merge);

@@ -14,11 +14,10 @@ use crate::report::memory;
 use crate::report::page::content::{Block, Table};
 use crate::report::words::{count, fixed, left_out, plain};
 
-const CHANCE: Pen = Pen::dashed(GREY, 1.0);
+const CHANCE: Pen = Pen { colour: GREY, width: 1.0, dash: "9 3 2 3" };
 const MEAN: Pen = Pen::solid(INK, 2.8);
 const TITLE: &str = "Error against the length of memory";
 const LARGE: [f64; 2] = [560.0, 320.0];
-const UNITS: [&str; 2] = ["Hz", "cm"];
 
 /// Empty axes with the level of chance.
 pub fn axes(setting: &Setting, chance: f64, size: [f64; 2]) -> Panel {
@@ -36,8 +35,22 @@ fn grid(condition: &Condition) -> [Vec<f64>; 2] {
     [0, 1].map(|i| distinct(condition.curves.iter().map(|curve| curve.pair[i])))
 }
 
-fn rank(values: &[f64], value: f64) -> usize {
-    values.partition_point(|&other| other < value)
+/// Colour stands for the rate and dashes for the size, with the largest fields solid. `None` off the grid.
+fn pen([rates, sizes]: &[Vec<f64>; 2], [rate, size]: [f64; 2]) -> Option<Pen> {
+    let colour = ordered(rates.iter().position(|&other| other == rate)?, rates.len());
+    Some(Pen { colour, width: 1.3, dash: DASHES.get(sizes.iter().rev().position(|&other| other == size)?)? })
+}
+
+fn explain_pens([rates, sizes]: &[Vec<f64>; 2], legend: &mut Legend) {
+    for (i, &rate) in rates.iter().enumerate() {
+        legend.line(Pen::solid(ordered(i, rates.len()), 2.0), format!("{} Hz", plain(rate)));
+    }
+    if rates.len() > 2 {
+        legend.new_line();
+    }
+    for (&size, dash) in sizes.iter().rev().zip(DASHES).rev() {
+        legend.line(Pen { colour: INK, width: 1.3, dash }, format!("{} cm", plain(size)));
+    }
 }
 
 /// Every rate and size of one condition, or the mean of each of several conditions.
@@ -51,29 +64,18 @@ pub fn overview(conditions: &[&Condition]) -> Option<Block> {
 
 fn curves(condition: &Condition) -> Block {
     const MOST_CURVES: usize = 60;
-    let [rates, sizes] = grid(condition);
-    let named = rates.len() <= CATEGORIES && sizes.len() <= DASHES.len();
+    const FAINT: Pen = Pen::solid(SILVER, 0.8);
+    let grid = Some(grid(condition))
+        .filter(|[rates, sizes]| rates.len() <= CATEGORIES && sizes.len() <= DASHES.len());
     let mut panel = axes(&condition.setting, condition.chance(), LARGE);
     let mut legend = Legend::default();
     let shown = spread(&Vec::from_iter(&condition.curves), MOST_CURVES);
-    // The largest fields get the solid line.
-    let dash = |size: f64| DASHES[sizes.len() - 1 - rank(&sizes, size)];
-    for Curve { pair: [rate, size], points } in &shown {
-        let colour = ordered(rank(&rates, *rate), rates.len());
-        panel.curve(
-            points,
-            if named { Pen { colour, width: 1.2, dash: dash(*size) } } else { Pen::solid(SILVER, 0.8) },
-        );
+    for curve in &shown {
+        panel.curve(&curve.points, grid.as_ref().and_then(|grid| pen(grid, curve.pair)).unwrap_or(FAINT));
     }
-    if named {
-        for (i, &rate) in rates.iter().enumerate() {
-            legend.line(Pen::solid(ordered(i, rates.len()), 2.0), format!("{} Hz", plain(rate)));
-        }
-        for &size in &sizes {
-            legend.line(Pen { colour: INK, width: 1.2, dash: dash(size) }, format!("{} cm", plain(size)));
-        }
-    } else {
-        legend.line(Pen::solid(SILVER, 1.0), "one rate and size");
+    match &grid {
+        Some(grid) => explain_pens(grid, &mut legend),
+        None => _ = legend.line(FAINT, "one rate and size"),
     }
     if condition.curves.len() > 1 {
         panel.curve(&condition.mean, MEAN);
@@ -114,27 +116,20 @@ pub fn by_parameter(condition: &Condition) -> Option<Block> {
     if all.iter().any(|values| values.len() < 2) || condition.mean.len() < 2 {
         return None;
     }
-    let values = all.each_ref().map(|values| spread(values, 5));
-    let pen = |varied: usize, i: usize| match varied {
-        0 => Pen::solid(ordered(i, values[0].len()), 1.4),
-        _ => Pen::series(i),
-    };
+    let values = [spread(&all[0], 5), spread(&all[1], DASHES.len())];
     let (mut panels, mut legend) = (Vec::new(), Legend::default());
-    for (held, varied) in [(0, 1), (1, 0)] {
+    for (held, unit) in ["Hz", "cm"].into_iter().enumerate() {
         for &value in &values[held] {
-            let title = format!("{} {}, by {}", plain(value), UNITS[held], ["rate", "field size"][varied]);
-            let mut panel = axes(&condition.setting, condition.chance(), [190.0, 140.0]).titled(&title);
+            let mut panel = axes(&condition.setting, condition.chance(), [190.0, 140.0]);
             for curve in condition.curves.iter().filter(|curve| curve.pair[held] == value) {
-                if let Some(i) = values[varied].iter().position(|&other| other == curve.pair[varied]) {
-                    panel.curve(&curve.points, pen(varied, i));
+                if let Some(pen) = pen(&values, curve.pair) {
+                    panel.curve(&curve.points, pen);
                 }
             }
-            panels.push(panel);
-        }
-        for (i, &value) in values[varied].iter().enumerate() {
-            legend.line(pen(varied, i), format!("{} {}", plain(value), UNITS[varied]));
+            panels.push(panel.titled(&format!("{} {unit}", plain(value))));
         }
     }
+    explain_pens(&values, &mut legend);
     explain_chance(&mut legend);
     let caption = format!(
         "As in the paper’s Fig 5: first each firing rate is held, and then each field size. {}{}",

@@ -45,11 +45,15 @@ impl Attempt<'_> {
         self.tallies.iter().rev().take_while(|tally| tally.exact >= EXACT).last().map(|tally| tally.tau)
     }
 
+    /// How strongly it shows what the paper does.
+    fn likeness(&self) -> f64 {
+        if self.is_binary() { self.last().exact } else { self.last().over - best(&self.tallies).over }
+    }
+
     fn works(&self) -> bool {
-        let best = best(&self.tallies);
         match self.is_binary() {
             true => self.exact_from().is_some(),
-            false => best.exact >= MOSTLY && self.last().over - best.over >= GROWTH - 1e-9,
+            false => best(&self.tallies).exact >= MOSTLY && self.likeness() >= GROWTH - 1e-9,
         }
     }
 
@@ -63,10 +67,11 @@ impl Attempt<'_> {
     fn outcome(&self) -> String {
         let (name, best, last) = (self.name(), best(&self.tallies), self.last());
         let end = format!(
-            "at τ = {}, {} count right and {} too many",
+            "at τ = {}, {} count right, {} too many and {} too few",
             plain(last.tau),
             percent(last.exact),
-            percent(last.over)
+            percent(last.over),
+            percent(1.0 - last.exact - last.over),
         );
         match self.exact_from().filter(|_| self.is_binary()) {
             Some(tau) => format!(
@@ -125,16 +130,17 @@ impl<'a> Attempts<'a> {
         self.0.first().filter(|attempt| attempt.changed.is_empty())
     }
 
-    /// The printed attempt and, unless that works, the nearest one that does.
+    /// The printed attempt and, unless that works, the nearest one that does, or else the closest miss.
     fn shown(&self) -> impl Iterator<Item = &Attempt<'a>> {
         let working = self.0.iter().find(|attempt| attempt.works());
-        self.printed().into_iter().chain(working.filter(|attempt| !attempt.changed.is_empty()))
+        let closest = self.0.iter().rev().max_by(|a, b| a.likeness().total_cmp(&b.likeness()));
+        self.printed().into_iter().chain(working.or(closest).filter(|attempt| !attempt.changed.is_empty()))
     }
 
     fn outcome(&self) -> String {
         let mut sentences: Vec<_> = self.shown().map(Attempt::outcome).collect();
         if !self.0.iter().any(Attempt::works) {
-            sentences.push(format!("Of {} tried, none works.", count(self.0.len(), "setting")));
+            sentences.push(format!("Of {} tried, none meets the rule.", count(self.0.len(), "setting")));
         }
         sentences.join(" ")
     }
@@ -183,7 +189,11 @@ pub fn section(models: &[Attempts; 2]) -> Option<Section> {
     {
         blocks.push(Block::Paragraph(format!("{model} firing. {}", attempts.outcome())));
         panels.extend(attempts.shown().map(|attempt| {
-            let kind = if attempt.changed.is_empty() { "as printed" } else { "the nearest that works" };
+            let kind = match attempt.works() {
+                _ if attempt.changed.is_empty() => "as printed",
+                true => "changed: the nearest that works",
+                false => "changed: the closest tried, short of the rule",
+            };
             let keys = [&[published::SIZE, "events.threshold"], &attempt.changed[..]].concat();
             let keys: Vec<_> = keys
                 .iter()
@@ -216,8 +226,14 @@ pub fn section(models: &[Attempts; 2]) -> Option<Section> {
     );
     let title = "Long bars under binary and fuzzy firing";
     blocks.push(Block::figure("figure_6", title, caption, Drawing::grid(panels, 2, &legend)));
-    let head =
-        ["Firing", "Setting", "Right, at best", "Right, longest memory", "Too many, longest memory", "Works"];
+    let head = [
+        "Firing",
+        "Setting",
+        "Right, at best",
+        "Right, longest memory",
+        "Too many, longest memory",
+        "Meets the rule",
+    ];
     blocks.push(
         Table::new(
             "Every setting tried",

@@ -6,7 +6,7 @@ use super::condition::{Condition, changes};
 use super::counts::Counts;
 use super::example::Example;
 use super::figure_6::{self, Attempts};
-use super::published::{self, EXAMPLE, MODEL, RATE, SIZE};
+use super::published::{self, EXAMPLE, LONG_BAR, MODEL, RATE, SIZE};
 use super::{
     arenas, claims, comparison, complex, dendrograms, errors, learning, long_bars, matrix, slider, tables,
 };
@@ -85,11 +85,10 @@ impl<'a> Study<'a> {
         let mut blocks = vec![introduction(&whole, counts)];
         blocks.extend(errors::overview(&conditions));
         let in_full = baseline.is_some() || self.counts.len() <= MOST_IN_FULL;
-        if let Some(main) = main.filter(|_| in_full) {
-            blocks.extend(errors::by_parameter(main));
-            blocks.extend(main.setting.is(MODEL, "poisson").then(|| tables::errors(main)).flatten());
-        }
+        let detailed = main.filter(|main| in_full && main.setting.is(MODEL, "poisson"));
+        blocks.extend(detailed.and_then(errors::by_parameter));
         blocks.extend(tables::significance(&example.setting.clone().without(&[RATE, SIZE]))?);
+        blocks.extend(detailed.and_then(tables::errors));
         blocks.extend(dendrograms::figure(&example)?);
         blocks.push(arenas::figure(&example)?);
         if in_full {
@@ -131,7 +130,8 @@ fn choose_example<'a>(all: &[Counts<'a>], main: Option<&Condition>) -> Setting<'
     let remoteness = |Counts { setting, .. }: &Counts| {
         let [rate, size] = published::pair(setting);
         let changed = main.map_or(0, |main| changes(setting, &main.setting).len());
-        (changed, (rate - EXAMPLE[0]).abs() + (size - EXAMPLE[1]).abs())
+        let length = (setting.number("long_bars.length") - LONG_BAR).abs();
+        (changed, (rate - EXAMPLE[0]).abs() + (size - EXAMPLE[1]).abs(), length)
     };
     let nearest =
         all.iter().fold(&all[0], |best, next| if remoteness(next) < remoteness(best) { next } else { best });
