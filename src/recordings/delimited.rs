@@ -132,8 +132,17 @@ fn list(table: &Table, columns: Columns, skip: usize) -> Result<Spikes> {
         if row.cell(columns.unit).is_empty() {
             return Err(table.error(&row, "the unit is missing").help("fill it in or remove the row"));
         }
+        // Text copied from a page has no-break spaces, which must not split a unit in two.
+        let id = row.cell(columns.unit);
+        let id = if id.contains('\u{a0}') { &id.replace('\u{a0}', " ") } else { id };
+        if ["total", "totals", "grand total", "sum", "mean", "average"]
+            .iter()
+            .any(|word| id.eq_ignore_ascii_case(word))
+        {
+            return Err(table.error(&row, "this row is a summary, not a spike").help("remove the row"));
+        }
         let optional = |column: Option<usize>| column.map_or("", |column| row.cell(column));
-        gather.add(row.cell(columns.unit), optional(columns.site), optional(columns.label), time)?;
+        gather.add(id, optional(columns.site), optional(columns.label), time)?;
         earliest = if time < earliest.0 { (time, row.line) } else { earliest };
         latest = if time > latest.0 { (time, row.line) } else { latest };
     }

@@ -16,13 +16,10 @@ use crate::recordings::{delimited, hdf5, matlab, numpy, nwb, parquet, phy, posit
 use crate::text::decode;
 
 /// Every file whose bytes can affect what `load` makes of `path`, in a stable order.
-pub fn files(path: &Path) -> Result<Vec<PathBuf>> {
-    Ok(roles(path)?.into_iter().map(|(_, file)| file).collect())
-}
-
-/// The same files, each with the only part of its name that matters: nothing for a single file,
-/// whose content tells its format; the whole name in a Phy folder; and what follows a Neurosuite
-/// session's name, as `res.1` or `xml`. Equal roles with equal bytes give equal recordings.
+///
+/// Each comes with the only part of its name that matters: nothing for a single file, whose content
+/// tells its format; the whole name in a Phy folder; and what follows a Neurosuite session's name,
+/// as `res.1` or `xml`. Equal roles with equal bytes give equal recordings.
 pub fn roles(path: &Path) -> Result<Vec<(String, PathBuf)>> {
     Ok(match Source::at(path)? {
         Source::File => vec![(String::new(), path.to_owned())],
@@ -31,7 +28,7 @@ pub fn roles(path: &Path) -> Result<Vec<(String, PathBuf)>> {
     })
 }
 
-/// Reads, selects and cuts into steps. The `position` file is not among `files`.
+/// Reads, selects and cuts into steps. The `position` file is not among the `roles`.
 pub fn load(
     path: &Path,
     position: Option<&Path>,

@@ -46,7 +46,10 @@ pub fn parse(path: &Path, text: &str, sample_rate_hz: Option<f64>) -> Result<Tra
         let row = row?;
         let (time, x, y) =
             (table.number(&row, time, "time")?, coordinate(&row, x, "x")?, coordinate(&row, y, "y")?);
-        if time.is_finite() && x.is_finite() && y.is_finite() {
+        if !time.is_finite() {
+            return Err(table.error(&row, format!("the time is {time}")).help("remove the row"));
+        }
+        if x.is_finite() && y.is_finite() {
             samples.push((scale.nanoseconds(time) as f64 / 1e9, x, y));
         }
     }

@@ -57,11 +57,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<Text> {
         }
         _ => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
-            Err(legacy) => {
-                let bytes = legacy.as_bytes();
-                let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-                (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), true)
-            }
+            Err(legacy) => (mixed(legacy.as_bytes()), true),
         },
     };
     if text.contains('\0') {
@@ -76,6 +72,16 @@ pub fn decode(bytes: Vec<u8>) -> Result<Text> {
     }
     text.truncate(text.trim_end_matches('\x1a').len());
     Ok(Text { text, guessed })
+}
+
+/// Windows-1252 wherever the bytes are not UTF-8, since an edit by hand can leave a file with both.
+fn mixed(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
 }
 
 fn refuse_archives(bytes: &[u8]) -> Result<()> {

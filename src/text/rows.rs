@@ -94,9 +94,10 @@ impl<'a> Iterator for Rows<'a> {
     }
 }
 
+/// A Markdown fence, left by pasting, counts as a comment.
 pub fn after_comment_mark(line: &str) -> Option<&str> {
     let line = line.trim_start();
-    line.strip_prefix(['#', '%']).or_else(|| line.strip_prefix("//"))
+    line.strip_prefix(['#', '%']).or_else(|| ["//", "```"].iter().find_map(|mark| line.strip_prefix(mark)))
 }
 
 /// The first quote that is not doubled.

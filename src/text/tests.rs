@@ -34,6 +34,7 @@ pub fn saved_forms(clean: &str) -> Vec<Vec<u8>> {
         format!("Session of 3 May,,\n,,\n{}", each(&|line| format!("{line},,"))),
         format!("Rat 5 (day 2)\n\n{clean}\n\n;;\n"),
         format!("# it's \"raw\n{}", clean.replace('\n', "\n\n# seen\n")),
+        format!("```csv\n{clean}```\n"),
         quoted.replace('.', ","),
         quoted,
     ];
@@ -87,6 +88,7 @@ pub fn assert_refused<T>(outcome: Result<T>, words: &[&str]) {
 fn only_a_code_page_is_a_guess() {
     let (legacy, unicode) = (decode(b"\xb5s".into()).unwrap(), decode("µs".into()).unwrap());
     assert_eq!((legacy.text, legacy.guessed, unicode.guessed), (unicode.text, true, false));
+    assert_eq!(decode(b"\xc3\xa9 \xe9".into()).unwrap().text, "é é");
     assert_refused(decode(b"\xff\xfea\0b".into()), &["UTF-16"]);
     assert_refused(decode(b"PK\x03\x04".into()), &["xlsx", "CSV"]);
     assert_refused(decode(b"a,1\n\0\0\0\0".into()), &["zero bytes"]);

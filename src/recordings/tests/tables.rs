@@ -41,6 +41,7 @@ fn ids_stay_as_the_lab_knows_them() {
     for (file, expected) in [
         ("unit,time\nTT10_1,0.1\nTT2_1,0.2\n\"#a, \"\"b\"\"\",0.3\n", "#a, \"b\" TT2_1 TT10_1"),
         ("unit,time\n1.10,0.1\n1.1,0.2\n007,0.3\n7,0.3\n2.0,0.4\n", "1.1 1.10 2.0 007 7"),
+        ("unit,time\na b,0.1\na\u{a0}b,0.2\n", "a b"),
         ("tetrode,cell,time\n1,1,0.1\n2,1,0.2\n", "1.1 2.1"),
         ("unit,time,label\n1,0.1,Noise\n2,0.2,good\n", "2"),
     ] {
@@ -101,6 +102,7 @@ fn bad_tables_name_the_line_and_the_cause() {
         ("Session 5\n1 0.5\n2 0.6\n1 0.7\n", ["line 1", "title"]),
         ("a;0.5\nb,0.6\nb,0.7\n", ["line 1", "no unit column"]),
         ("1,5\n2,6\n", ["either column", "header"]),
+        ("unit,time\na,0.1\nTotal,0.1\n", ["line 3", "summary"]),
         ("unit,time\n", ["no spikes", "help"]),
         ("", ["no spikes", "help"]),
         ("unit,time\na,0.1\nb,1e15\na,0.2\n", ["line 3", "unit b"]),
