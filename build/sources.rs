@@ -190,7 +190,7 @@ fn flatten(stream: TokenStream, tokens: &mut Vec<String>) {
                     [&["#"][..], &["#", "!"]].into_iter().find(|marker| ends_with(&tokens[..start], marker));
                 let Some(marker) = marker.filter(|_| open == "[") else { continue };
                 let for_tests = tokens[start..] == ["[", "cfg", "(", "test", ")", "]"];
-                let skips_item = for_tests && trees.clone().next().is_some_and(|next| starts_module(&next));
+                let skips_item = for_tests && is_module(trees.clone());
                 if skips_item {
                     trees.find(|tree| matches!(tree.to_string().chars().next(), Some(';' | '{')));
                 }
@@ -209,8 +209,9 @@ fn flatten(stream: TokenStream, tokens: &mut Vec<String>) {
     }
 }
 
-fn starts_module(tree: &TokenTree) -> bool {
-    matches!(tree, TokenTree::Ident(word) if word == "mod")
+fn is_module(item: impl Iterator<Item = TokenTree>) -> bool {
+    let mut words = item.map(|tree| tree.to_string());
+    words.find(|word| word != "pub" && !word.starts_with('(')).is_some_and(|word| word == "mod")
 }
 
 fn ends_with(tokens: &[String], end: &[&str]) -> bool {

@@ -12,8 +12,7 @@ use crate::raster::Raster;
 use crate::report;
 use crate::stats::shifts::{p_value, shifted};
 use crate::topology::barcode::Bar;
-use crate::topology::forgetting::memory::Memory;
-use crate::topology::loops::Loops;
+use crate::topology::sweep::Sweep;
 
 /// Print a recording's loops as CSV: tau,birth,death, in steps
 ///
@@ -90,8 +89,8 @@ impl Args {
 
     fn barcodes(&self, raster: &Raster) -> Result<Vec<Vec<Bar>>> {
         let groups = self.reading.groups(raster).map_err(|error| error.in_file(&self.path))?;
-        let (mut memory, mut loops) = (Memory::for_loops(&groups, self.reading.rule()), Loops::default());
+        let mut sweep = Sweep::new(&groups, self.reading.rule());
         let too_large = |fault| Error::input(fault).in_file(&self.path);
-        self.tau.iter().map(|&tau| Ok(loops.bars(memory.history(tau).map_err(too_large)?))).collect()
+        self.tau.iter().map(|&tau| Ok(sweep.barcode(tau).map_err(too_large)?.bars)).collect()
     }
 }

@@ -5,8 +5,8 @@ use serde::Serialize;
 use crate::engine::stage::{Inputs, Stage};
 use crate::error::{Error, Result};
 use crate::topology::barcode::Barcode;
-use crate::topology::forgetting::memory::{Memory, Rule};
-use crate::topology::loops::Loops;
+use crate::topology::forgetting::memory::Rule;
+use crate::topology::sweep::Sweep;
 
 #[derive(Serialize)]
 pub struct Zigzag {
@@ -22,10 +22,7 @@ impl Stage for Zigzag {
     type Output = Barcode;
 
     fn run(&self, inputs: &mut Inputs) -> Result<Self::Output> {
-        let (memory, loops) =
-            inputs.shared(self.rule, |groups| (Memory::for_loops(&groups, self.rule), Loops::default()))?;
-        let history =
-            memory.history(self.tau).map_err(|fault| Error::input(fault).blame("events.complex"))?;
-        Ok(Barcode { tau: self.tau, steps: history.steps, bars: loops.bars(history) })
+        let sweep = inputs.shared(self.rule, |groups| Sweep::new(&groups, self.rule))?;
+        sweep.barcode(self.tau).map_err(|fault| Error::input(fault).blame("events.complex"))
     }
 }

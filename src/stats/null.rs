@@ -101,10 +101,10 @@ dispatch! {
     fn floors(diagrams: &[Diagram<i32>], sketches: &mut [Sketch], floors: &mut [u32]) {
         for (diagram, sketch) in diagrams.iter().zip(sketches.iter_mut()) {
             *sketch = Sketch::default();
-            sketch.halves.iter_mut().zip(&diagram.halves).for_each(|(lane, &half)| *lane = half);
+            sketch.halves.iter_mut().zip(&diagram.bars).for_each(|(lane, bar)| *lane = bar.2);
             if let ([births], [deaths]) = (&diagram.births[..], &diagram.deaths[..]) {
                 (sketch.births, sketch.deaths) = (sorted(births), sorted(deaths));
-                sketch.cheapest = diagram.halves[diagram.halves.len() - 1];
+                sketch.cheapest = diagram.bars[diagram.bars.len() - 1].2;
             }
         }
         let n = sketches.len();

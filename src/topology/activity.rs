@@ -111,7 +111,9 @@ impl fmt::Display for TooManyTriangles {
         write!(
             f,
             "the groups of active cells make {triangles} triangles, past the limit of {MAX_TRIANGLES}; \
-             the largest has {largest_group} cells, at step {largest_at}"
+             the largest has {largest_group} cells, at step {largest_at}. Raise the threshold \
+             (--threshold, or --threshold-sd for one relative to each rate), shorten the window or the \
+             step, or drop fast units (--max-rate)"
         )
     }
 }

@@ -17,7 +17,7 @@ pub struct Matcher<T> {
     taken: Vec<Block<T>>,
     partner: Vec<u32>,
     /// For the search under way: `FAR` where it has been, each bar's least cost from the bars
-    /// reached, and those bars with the partner through which each was reached.
+    /// reached, and those bars with the partner through which each was reached. A search tidies up.
     visited: Vec<Block<T>>,
     slack: Vec<Block<T>>,
     reached: Vec<(u32, u32)>,
@@ -39,6 +39,12 @@ dispatch! {
 #[inline(always)]
 fn cost<T: Coordinate>(a: (T, T), b: (T, T)) -> T {
     a.0.gap(b.0).most(a.1.gap(b.1))
+}
+
+#[inline(always)]
+fn costs<T: Coordinate>(bar: (T, T), b: &Diagram<T>, block: usize) -> Block<T> {
+    let (births, deaths) = (&b.births[block], &b.deaths[block]);
+    lanewise(|lane| cost(bar, (births[lane], deaths[lane])))
 }
 
 #[inline(always)]
@@ -91,14 +97,11 @@ impl<T: Coordinate> Least<T> {
 impl<T: Coordinate> Matcher<T> {
     #[inline(always)]
     fn distance(&mut self, a: &Diagram<T>, b: &Diagram<T>, floor: T) -> T {
-        let mut delta = floor;
-        for (a, b) in [(a, b), (b, a)] {
-            delta = nearest_bound(a, b, delta);
-        }
-        for (a, b) in [(a, b), (b, a)] {
-            delta = self.serve(a, b, delta);
-        }
-        delta
+        let delta = self.serve(a, b, floor);
+        // If as many bars of `a` have partners as `b` has bars, that matching serves `b` too.
+        let served =
+            b.bars.len().checked_sub(1).is_none_or(|last| a.bars.get(last).is_some_and(|bar| bar.2 > delta));
+        if served { delta } else { self.serve(b, a, delta) }
     }
 
     /// The least distance from `delta` up at which every long bar of `a` has its own partner in `b`.
@@ -106,70 +109,68 @@ impl<T: Coordinate> Matcher<T> {
     fn serve(&mut self, a: &Diagram<T>, b: &Diagram<T>, mut delta: T) -> T {
         self.taken.clear();
         self.taken.resize(b.births.len(), [T::default(); LANES]);
+        self.visited.resize(b.births.len(), [T::default(); LANES]);
+        self.slack.resize(b.births.len(), [T::FAR; LANES]);
         self.partner.resize(b.births.len() * LANES, 0);
-        for (bar, &half) in a.halves.iter().enumerate() {
+        for (index, &(birth, death, half)) in a.bars.iter().enumerate() {
             if half <= delta {
                 break;
             }
-            let (cost, free) = self.nearest_free(a.bar(bar), b);
-            if cost <= delta {
-                self.taken.as_flattened_mut()[free] = T::FAR;
-                self.partner[free] = bar as u32;
-            } else {
-                delta = self.augment(a, b, bar, delta);
+            let mut nearest = Least::new();
+            for block in b.near(birth, delta) {
+                let (costs, taken) = (costs((birth, death), b, block), &self.taken[block]);
+                nearest.offer(block, lanewise(|lane| costs[lane].most(taken[lane])));
+            }
+            match nearest.get() {
+                (cost, free) if cost <= delta => {
+                    self.taken.as_flattened_mut()[free] = T::FAR;
+                    self.partner[free] = index as u32;
+                }
+                _ => delta = self.augment(a, b, index, delta),
             }
         }
         delta
     }
 
-    #[inline(always)]
-    fn nearest_free(&self, bar: (T, T), b: &Diagram<T>) -> (T, usize) {
-        let mut nearest = Least::new();
-        for (block, ((births, deaths), taken)) in b.births.iter().zip(&b.deaths).zip(&self.taken).enumerate()
-        {
-            nearest.offer(block, lanewise(|lane| cost(bar, (births[lane], deaths[lane])).most(taken[lane])));
-        }
-        nearest.get()
-    }
-
     /// Grows an alternating tree from `root` along the cheapest edges until it meets a free bar, and
     /// returns the δ that this took. `root` is the shortest bar so far: if δ reaches half its
-    /// length, it and all after it can go unmatched.
+    /// length, it and all after it can go unmatched. So no edge longer than that matters.
     #[inline(always)]
     fn augment(&mut self, a: &Diagram<T>, b: &Diagram<T>, root: usize, mut delta: T) -> T {
-        for (blocks, value) in [(&mut self.visited, T::default()), (&mut self.slack, T::FAR)] {
-            blocks.clear();
-            blocks.resize(b.births.len(), [value; LANES]);
-        }
+        let (ends, limit) = (|bar: u32| (a.bars[bar as usize].0, a.bars[bar as usize].1), a.bars[root].2);
         self.reached.clear();
-        let mut next = (root as u32, u32::MAX);
-        let mut end = loop {
+        let (mut next, mut touched) = ((root as u32, u32::MAX), b.near(a.bars[root].0, limit));
+        let found = loop {
             self.reached.push(next);
-            let bar = a.bar(next.0 as usize);
+            let (bar, near) = (ends(next.0), b.near(ends(next.0).0, limit));
+            touched = touched.start.min(near.start)..touched.end.max(near.end);
             let (mut free, mut any) = (Least::new(), Least::new());
-            let state = self.slack.iter_mut().zip(&self.visited).zip(&self.taken);
-            for (block, ((births, deaths), ((slack, visited), taken))) in
-                b.births.iter().zip(&b.deaths).zip(state).enumerate()
-            {
-                let lowered = lanewise(|lane| cost(bar, (births[lane], deaths[lane])).least(slack[lane]));
+            for block in touched.clone() {
+                let (costs, slack) = (costs(bar, b, block), &mut self.slack[block]);
+                let lowered = lanewise(|lane| costs[lane].least(slack[lane]));
                 *slack = lowered;
+                let (taken, visited) = (&self.taken[block], &self.visited[block]);
                 free.offer(block, lanewise(|lane| lowered[lane].most(taken[lane])));
                 any.offer(block, lanewise(|lane| lowered[lane].most(visited[lane])));
             }
             let (free, any) = (free.get(), any.get());
             delta = delta.most(any.0);
-            if delta >= a.halves[root] {
-                return a.halves[root];
+            if delta >= limit {
+                break None;
             } else if free.0 <= delta {
-                break free.1;
+                break Some(free.1);
             }
             self.visited.as_flattened_mut()[any.1] = T::FAR;
             next = (self.partner[any.1], any.1 as u32);
         };
+        self.slack[touched.clone()].fill([T::FAR; LANES]);
+        self.visited[touched].fill([T::default(); LANES]);
+
         // Walk back to the root. The first bar within δ of `end` was reached before `end` was.
+        let Some(mut end) = found else { return limit };
         self.taken.as_flattened_mut()[end] = T::FAR;
         while let Some(&(bar, through)) =
-            self.reached.iter().find(|(bar, _)| cost(a.bar(*bar as usize), b.bar(end)) <= delta)
+            self.reached.iter().find(|(bar, _)| cost(ends(*bar), b.in_blocks(end)) <= delta)
         {
             self.partner[end] = bar;
             if bar as usize == root {
@@ -179,25 +180,6 @@ impl<T: Coordinate> Matcher<T> {
         }
         delta
     }
-}
-
-/// Raises `delta` until each long bar of `a` has some bar of `b` that near. It is often the answer.
-#[inline(always)]
-fn nearest_bound<T: Coordinate>(a: &Diagram<T>, b: &Diagram<T>, mut delta: T) -> T {
-    for (index, &half) in a.halves.iter().enumerate() {
-        if half <= delta {
-            break;
-        }
-        let (bar, mut nearest) = (a.bar(index), half);
-        for (births, deaths) in b.births.iter().zip(&b.deaths) {
-            nearest = nearest.least(least(lanewise(|lane| cost(bar, (births[lane], deaths[lane])))));
-            if nearest <= delta {
-                break;
-            }
-        }
-        delta = delta.most(nearest);
-    }
-    delta
 }
 
 /// A pair of numbers that is not a bar: one is NaN, or the death comes before the birth.

@@ -1,6 +1,7 @@
 //! A barcode laid out for the bottleneck kernel.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use crate::topology::barcode::Bar;
 
@@ -44,40 +45,70 @@ impl Coordinate for f64 {
     }
 }
 
-/// Finite bars, longest first. The last block is padded with `FAR`.
+/// Finite bars, held twice: as a list to serve, and as blocks to search.
 #[derive(Clone, Default)]
 pub struct Diagram<T> {
+    /// Birth, death and half the length, which is what it costs to leave a bar unmatched. Longest first.
+    pub bars: Vec<(T, T, T)>,
+    /// No birth exceeds one in a later block. The last block is padded with `FAR`.
     pub births: Vec<Block<T>>,
     pub deaths: Vec<Block<T>>,
-    /// What it costs to leave each bar unmatched: half its length.
-    pub halves: Vec<T>,
+    /// The first and the last birth of each block, if there are several blocks.
+    spans: Vec<(T, T)>,
 }
 
 impl<T: Coordinate> Diagram<T> {
     /// From `(birth, death, half length)` in any order.
     fn new(mut bars: Vec<(T, T, T)>) -> Self {
-        bars.sort_unstable_by(|a, b| b.2.partial_cmp(&a.2).unwrap_or(Ordering::Equal));
         let mut diagram = Self::default();
-        diagram.refill(bars.into_iter());
-        diagram
+        diagram.lay_out(&mut bars);
+        bars.sort_unstable_by(|a, b| b.2.partial_cmp(&a.2).unwrap_or(Ordering::Equal));
+        Self { bars, ..diagram }
     }
 
     /// From `(birth, death, half length)`, longest first.
-    pub fn refill(&mut self, bars: impl ExactSizeIterator<Item = (T, T, T)>) {
+    pub fn refill(&mut self, longest_first: impl Iterator<Item = (T, T, T)>) {
+        let mut bars = std::mem::take(&mut self.bars);
+        bars.clear();
+        bars.extend(longest_first);
+        if bars.len() > LANES {
+            self.lay_out(&mut bars.clone())
+        } else {
+            self.lay_out(&mut bars)
+        }
+        self.bars = bars;
+    }
+
+    /// Sorts `bars` by birth, unless they fit one block.
+    fn lay_out(&mut self, bars: &mut [(T, T, T)]) {
+        self.spans.clear();
+        if bars.len() > LANES {
+            bars.sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
+            self.spans.extend(bars.chunks(LANES).map(|block| (block[0].0, block[block.len() - 1].0)));
+        }
         for blocks in [&mut self.births, &mut self.deaths] {
             blocks.clear();
             blocks.resize(bars.len().div_ceil(LANES), [T::FAR; LANES]);
         }
-        self.halves.clear();
-        for (index, (birth, death, half)) in bars.enumerate() {
+        for (index, &(birth, death, _)) in bars.iter().enumerate() {
             self.births.as_flattened_mut()[index] = birth;
             self.deaths.as_flattened_mut()[index] = death;
-            self.halves.push(half);
         }
     }
 
+    /// The blocks that may hold a bar born within `radius` of `birth`.
     #[inline(always)]
-    pub fn bar(&self, index: usize) -> (T, T) {
+    pub fn near(&self, birth: T, radius: T) -> Range<usize> {
+        if self.spans.is_empty() {
+            return 0..self.births.len();
+        }
+        let before = self.spans.partition_point(|&(_, last)| (last < birth) & (last.gap(birth) > radius));
+        before..self.spans.partition_point(|&(first, _)| (first < birth) | (first.gap(birth) <= radius))
+    }
+
+    /// The birth and death at an index into the blocks.
+    #[inline(always)]
+    pub fn in_blocks(&self, index: usize) -> (T, T) {
         (self.births.as_flattened()[index], self.deaths.as_flattened()[index])
     }
 }

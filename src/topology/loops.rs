@@ -46,6 +46,8 @@ pub struct Loops {
     pub joins: Vec<u32>,
     /// The row of each of `History::edges`.
     pub row_of_spell: Vec<Row>,
+    /// Whether each of `History::triangles` added to the boundaries at any step.
+    pub needed: Vec<bool>,
     /// The row of each edge's latest spell.
     row_of_edge: Vec<Row>,
     /// Whether an edge has entered, but no cycle through it has been put in the basis.
@@ -100,6 +102,7 @@ impl Loops {
         self.basis.reset(history.edges.len());
         self.graph.reset(history.cells);
         self.joins.clear();
+        self.needed.clear();
         (self.edges_in, self.triangles_in, self.rows_out) = (0, 0, 0);
     }
 
@@ -131,6 +134,7 @@ impl Loops {
                 let (low, high) = (a.min(b).min(c), a.max(b).max(c));
                 let redundant =
                     self.basis.insert(&[low, a ^ b ^ c ^ low ^ high, high], bounds_until(spell.end));
+                self.needed.push(redundant != Some(bounds_until(spell.end)));
                 if let Some(birth) = redundant.map(birth).filter(|&birth| birth < step) {
                     filled(Bar { birth, death: step }, &self.basis);
                 }
@@ -184,29 +188,5 @@ impl Loops {
         }
         self.graph.link(ends, row);
         self.loose[edge as usize] = false;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::testing::seeded;
-    use crate::topology::forgetting::memory::Memory;
-    use crate::topology::reference::{self, any_groups, any_rule};
-
-    proptest! {
-        #![proptest_config(seeded(600))]
-
-        #[test]
-        fn bars_equal_the_reference(groups in any_groups(), rule in any_rule()) {
-            let (mut whole, mut reduced) = (Memory::whole(&groups, rule), Memory::for_loops(&groups, rule));
-            let mut loops = Loops::default();
-            for tau in [0, 2, 5, 9, 40] {
-                let complexes = reference::complexes_of(whole.history(tau).unwrap());
-                prop_assert_eq!(loops.bars(reduced.history(tau).unwrap()), reference::bars(&complexes, 1));
-            }
-        }
     }
 }

@@ -17,4 +17,5 @@ pub mod history;
 pub mod loops;
 #[cfg(test)]
 pub mod reference;
+pub mod sweep;
 pub mod zigzag;

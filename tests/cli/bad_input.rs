@@ -35,7 +35,7 @@ fn each_fault_is_placed_and_explained() {
         ("fields = 40", "layout = [{ x_cm = 1, y_cm = 2 }]", &["line 6", "radius_cm"]),
         ("fields = 40", "fields = 40, min_spacing_cm = 90", &["line 6", "cannot fit", "min_spacing_cm"]),
         ("n1 = 4", "n1 = 7", &["line 15", "7 + 4", "raise n"]),
-        ("seeds = 3", "seeds = 3\n[slurm]\npartition = 'a; rm'", &["line 16", "only letters"]),
+        ("seed = 7", "slurm.partition = 'a; rm'", &["line 2", "only letters"]),
         ("[0.5, 1] }", "1 }\n[recording.lost]\nfiles = 'absent.csv'", &["absent.csv"]),
         ("[0.5, 1] }", "1 }\n[recording.torn]\nfiles = 'torn.csv'", &["torn.csv, line 3"]),
     ];

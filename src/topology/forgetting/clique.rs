@@ -14,7 +14,11 @@ pub struct TooManyCliques {
 
 impl fmt::Display for TooManyCliques {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the clique complex passes the limit of {MAX_CLIQUES} triangles at step {}", self.step)
+        write!(
+            f,
+            "the clique complex passes the limit of {MAX_CLIQUES} triangles at step {}; lower τ, raise the threshold, or use the cofiring complex",
+            self.step
+        )
     }
 }
 

@@ -89,6 +89,17 @@ impl Memory {
         Ok(&self.held)
     }
 
+    /// Drops from the last history, and from those of greater τ, the triangles that `needed` rules out.
+    ///
+    /// A longer window's complex is a union of a shorter one's. So triangles that leave the boundaries
+    /// the same at every step under one window do so under all longer ones.
+    pub fn keep_triangles(&mut self, needed: &[bool]) {
+        if self.rule == (Rule { forgetting: Forgetting::Window, clique: false }) {
+            let mut needed = needed.iter();
+            self.joined.triangles.retain(|_| needed.next() == Some(&true));
+        }
+    }
+
     fn hold(&mut self, tau: u32, leaves: impl Fn(u32) -> u32) {
         if tau <= self.joined_for {
             self.joined.clone_from(&self.firings);
