@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use crate::engine::stage::{Inputs, Stage};
 use crate::error::{Error, Result};
-use crate::topology::betti::{Betti, betti_numbers};
+use crate::topology::barcode::Betti;
+use crate::topology::betti::betti_numbers;
 use crate::topology::forgetting::memory::{Memory, Rule};
 
 #[derive(Serialize)]

@@ -1,4 +1,4 @@
-//! Bars, in steps.
+//! Bars and Betti numbers, in steps.
 
 use bincode::{Decode, Encode};
 
@@ -21,6 +21,14 @@ pub struct Barcode {
     pub steps: u32,
     /// Sorted, so that equal barcodes are equal bytes.
     pub bars: Vec<Bar>,
+}
+
+/// The Betti numbers from `step` until the next change.
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+pub struct Betti {
+    pub step: u32,
+    pub components: i32,
+    pub loops: i32,
 }
 
 impl Barcode {

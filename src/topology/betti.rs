@@ -1,17 +1,8 @@
 //! The numbers of components and of loops through time.
 
-use bincode::{Decode, Encode};
-
+use crate::topology::barcode::Betti;
 use crate::topology::history::History;
 use crate::topology::loops::Loops;
-
-/// The Betti numbers from `step` until the next change.
-#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
-pub struct Betti {
-    pub step: u32,
-    pub components: i32,
-    pub loops: i32,
-}
 
 /// The numbers at step 0, and at each step where one changes.
 pub fn betti_numbers(history: &History) -> Vec<Betti> {

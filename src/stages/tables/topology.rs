@@ -10,8 +10,7 @@ use crate::stages::tables::rows::Rows;
 use crate::stages::tables::table::{Column, Table, real, text, whole};
 use crate::stats::linkage::Merge;
 use crate::stats::matrix::Distances;
-use crate::topology::barcode::Barcode;
-use crate::topology::betti::Betti;
+use crate::topology::barcode::{Barcode, Betti};
 
 const OBSTACLES: Column = whole("obstacles", "");
 const TRIAL: Column = whole("trial", "");
