@@ -1,6 +1,7 @@
 //! What the `tau` column holds: a number of steps or, under capacity forgetting, of edges.
 
 use crate::report::chart::axis::Axis;
+use crate::report::data::series::{greatest, least, median};
 use crate::report::data::setting::Setting;
 use crate::report::words::plain;
 
@@ -20,12 +21,17 @@ pub fn spell(setting: &Setting, tau: f64) -> String {
     format!("{} = {}{}", symbol(setting), plain(tau), if is_capacity(setting) { " edges" } else { "" })
 }
 
-/// From zero to the longest memory of a setting.
+/// From zero to the longest memory of a setting; logarithmic if most would crowd at its start.
 pub fn axis(setting: &Setting) -> Axis {
     let label = match setting.values(FORGETTING).contains(&"capacity".into()) {
         true if is_capacity(setting) => "capacity C (edges)",
         true => "memory τ (steps) or capacity C (edges)",
         false => "memory τ (steps)",
     };
-    Axis::between(label, 0.0, setting.numbers("events.tau").last().copied().unwrap_or(0.0)).whole()
+    let all = setting.numbers("events.tau");
+    let taus = || all.iter().copied();
+    if least(taus()) > 0.0 && greatest(taus()) > 8.0 * median(taus()) {
+        return Axis::logarithmic(format!("{label}, log scale"), taus());
+    }
+    Axis::between(label, 0.0, greatest(taus())).whole()
 }

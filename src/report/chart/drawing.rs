@@ -13,6 +13,7 @@ use crate::report::words::escape;
 const BORDER: f64 = 6.0;
 /// PNG pixels to an SVG pixel: a figure of one panel prints 13 cm wide at 300 dots to the inch.
 const PNG_SCALE: f32 = 2.5;
+const DOTS_PER_METRE: u32 = 11_811;
 
 pub struct Drawing {
     pub width: f64,
@@ -108,5 +109,20 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
     let mut pixels =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"the figure is too large"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
-    pixels.encode_png().map_err(|e| failed(&e))
+    encode(&pixels).map_err(|e| failed(&e))
+}
+
+/// The pixels are opaque. tiny-skia's own encoder would take twice as long as the rest of the report.
+fn encode(pixels: &tiny_skia::Pixmap) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_filter(png::Filter::NoFilter);
+    let (xppu, yppu) = (DOTS_PER_METRE, DOTS_PER_METRE);
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu, yppu, unit: png::Unit::Meter }));
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels.data())?;
+    writer.finish()?;
+    Ok(bytes)
 }

@@ -91,7 +91,7 @@ fn map(path: &[Point], places: &BTreeMap<Value, Point>) -> Panel {
         let values = || path.iter().chain(places.values()).map(move |point| point[i]);
         [least(values()), greatest(values())]
     });
-    let room = 0.13 * greatest(ends.map(|[low, high]| high - low));
+    let room = 0.22 * greatest(ends.map(|[low, high]| high - low));
     let axis = |label, [low, high]: [f64; 2]| Axis::between(label, low - room, high + room);
     let mut panel =
         Panel::to_scale(SIDE, axis("x (file’s units)", ends[0]), axis("y (file’s units)", ends[1]));

@@ -1,7 +1,7 @@
 //! Drift beside fall, and the line where the two cancel.
 
 use super::means::{self, axis_label};
-use super::summary::{DRIFT, FALL, Summary, lines};
+use super::summary::{DRIFT, FALL, SIZES, Summary, lines};
 use crate::report::chart::axis::Axis;
 use crate::report::chart::canvas::Pen;
 use crate::report::chart::colour::{INK, WHITE, diverging};
@@ -21,8 +21,12 @@ pub fn figures(rows: &[Summary]) -> Vec<Block> {
     if [FALL, DRIFT].iter().any(|key| setting.numbers(key).len() < 2) {
         return Vec::new();
     }
-    let note =
-        format!("At {}. {}{}", plane[0].sizes(), setting.label(), left_out(1, planes.len(), "settings"));
+    let note = format!(
+        "At {}. {}{}",
+        plane[0].sizes(),
+        setting.clone().without(&SIZES).label(),
+        left_out(1, planes.len(), "settings")
+    );
     vec![side_by_side(plane, &note), map(plane, &note)]
 }
 

@@ -110,7 +110,7 @@ pub fn figure(rows: &[Summary], key: &str) -> Option<Block> {
     };
     let caption = format!(
         "{source}Below zero, relearning one set of associations harms the other. Dots are means over {}, with their \
-         standard errors. Solid lines join the exact means for relearning by projection, where these are finite.{}",
+         standard errors; all settings share their seeds, so they err together. Solid lines join the exact means for relearning by projection, where these are finite.{}",
         count(first[0].seeds as usize, "seed"),
         left_out(shown.len(), all.len(), "settings"),
     );

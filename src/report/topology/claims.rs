@@ -118,14 +118,10 @@ fn dip(condition: &Condition) -> Outcome {
     let dip = spanning(condition, 3)?;
     let [first, best, last] = [dip.first, dip.best, dip.last]
         .map(|[tau, error]| format!("{} at τ = {}", fixed(error, 3), plain(tau)));
-    let clear = condition
-        .curves
-        .iter()
-        .filter(|curve| Dip::of(&curve.points).verdict() == Verdict::Reproduced)
-        .count();
+    let clear = condition.clear_dips();
     let pairs = count(condition.curves.len(), "pair");
     let text = format!(
-        "The mean error is {first}, least with {best}, and {last}. The dip is clear in {clear} of {pairs} of rate and size."
+        "The mean error starts from {first} and ends with {last}; its least is {best}. The dip is clear in {clear} of {pairs} of rate and size."
     );
     Some((dip.verdict(), text))
 }

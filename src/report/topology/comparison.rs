@@ -1,7 +1,7 @@
 //! Other models and other calibrations, set against the baseline.
 
 use super::condition::{Condition, average, changes};
-use super::dip::{DEPTHS, Dip};
+use super::dip::DEPTHS;
 use super::errors;
 use super::published::{self, MODEL, OPEN_KEYS, TAU};
 use super::tables::CALIBRATED;
@@ -14,6 +14,7 @@ use crate::report::chart::legend::Legend;
 use crate::report::chart::panel::{Panel, SMALL_TEXT};
 use crate::report::data::series::{greatest, least, mean, spread};
 use crate::report::memory;
+use crate::report::page::claim::Verdict;
 use crate::report::page::content::{Block, Cell, Section, Table};
 use crate::report::words::{count, fixed, left_out, list};
 
@@ -61,9 +62,9 @@ pub fn sections<'a>(baseline: &'a Condition<'a>, all: &'a [Condition<'a>]) -> Ve
 
     let mut sections = Vec::new();
     if !models.is_empty() {
-        let blocks =
-            [survival(&baseline, &models), curves("models", &baseline, &models), table(&baseline, &models)];
-        sections.push(section("Does the dip survive other models?", blocks.into()));
+        let mut blocks = survival(&baseline, &models);
+        blocks.extend([curves("models", &baseline, &models), table(&baseline, &models)]);
+        sections.push(section("Does the dip survive other models?", blocks));
     }
     if !calibrations.is_empty() {
         let mut blocks = sensitivity(&baseline, &calibrations);
@@ -73,28 +74,32 @@ pub fn sections<'a>(baseline: &'a Condition<'a>, all: &'a [Condition<'a>]) -> Ve
     sections
 }
 
-fn survival(baseline: &Variant, variants: &[Variant]) -> Block {
-    let place = |variant: &Variant| {
-        let [tau, error] = variant.condition.dip().best;
-        format!("least error {} at {}", fixed(error, 2), memory::spell(&variant.condition.setting, tau))
+fn survival(baseline: &Variant, variants: &[Variant]) -> Vec<Block> {
+    let paragraph = |variant: &Variant| {
+        let Condition { setting, curves, .. } = variant.condition;
+        let dip = variant.condition.dip();
+        let [best, last] = [dip.best, dip.last]
+            .map(|[tau, error]| format!("{} at {}", fixed(error, 2), memory::spell(setting, tau)));
+        let answer = match dip.verdict() {
+            Verdict::Reproduced => "a clear dip",
+            Verdict::Partly => "a shallow dip",
+            Verdict::NotReproduced => "no dip",
+        };
+        let end = if dip.best == dip.last {
+            "the longest memory tried".into()
+        } else {
+            format!("and ends at {last}")
+        };
+        Block::Paragraph(format!(
+            "With {}{} the mean error has {answer}: it is least, {best}, {end}. Taken singly, {} of {} of rate and size have a clear dip.",
+            if variant.changed.is_empty() { "the " } else { "" },
+            variant.name(),
+            variant.condition.clear_dips(),
+            count(curves.len(), "pair"),
+        ))
     };
-    let mut text =
-        format!("The baseline, {}, has its {}.", baseline.condition.setting.title(), place(baseline));
-    let leads = [
-        ("clear", "There is a clear dip"),
-        ("shallow", "There is a shallow dip"),
-        ("none", "There is no dip"),
-    ];
-    for (word, lead) in leads {
-        let such = variants
-            .iter()
-            .filter(|variant| variant.condition.mean.len() > 2 && variant.condition.dip().word() == word);
-        let such: Vec<_> = such.map(|variant| format!("{} ({})", variant.name(), place(variant))).collect();
-        if !such.is_empty() {
-            text += &format!(" {lead} with {}.", list(&such, MOST_PANELS));
-        }
-    }
-    Block::Paragraph(text)
+    let all = [baseline].into_iter().chain(variants);
+    all.filter(|variant| variant.condition.mean.len() > 2).take(MOST_PANELS).map(paragraph).collect()
 }
 
 fn sensitivity(baseline: &Variant, variants: &[Variant]) -> Vec<Block> {
@@ -110,11 +115,10 @@ fn sensitivity(baseline: &Variant, variants: &[Variant]) -> Vec<Block> {
     for key in OPEN_KEYS {
         let alone: Vec<_> = measured.iter().filter(|variant| variant.changed == [key]).collect();
         let each = alone.iter().map(|variant| {
-            format!("{} at {}", fixed(variant.difference(), 3), variant.condition.setting.spell(key))
+            format!("to {} gives {}", variant.condition.setting.spell(key), fixed(variant.difference(), 3))
         });
         if !alone.is_empty() {
-            text +=
-                &format!(" Changing {} gives {}.", baseline.change(&[key]), list(&Vec::from_iter(each), 6));
+            text += &format!(" Changing {} {}.", baseline.change(&[key]), list(&Vec::from_iter(each), 6));
         }
     }
     let is_literal = |variant: &Variant| published::is_nearest_to_text(&variant.condition.setting);
@@ -171,8 +175,9 @@ fn curves(name: &str, baseline: &Variant, variants: &[Variant]) -> Block {
                 .curves
                 .iter()
                 .filter(|curve| condition.curves.iter().any(|other| other.pair == curve.pair));
-            let end = panel.x.ends[1];
-            panel.line(average(shared).into_iter().filter(|point| point[0] <= end), PENS[0]);
+            let [start, end] = panel.x.ends;
+            panel
+                .line(average(shared).into_iter().filter(|point| (start..=end).contains(&point[0])), PENS[0]);
         }
         panel.curve(&condition.mean, PENS[1]);
         panel.dots([condition.dip().best], 4.0, VERMILION);
@@ -201,7 +206,7 @@ fn table(baseline: &Variant, variants: &[Variant]) -> Block {
         let Condition { setting, curves, mean } = variant.condition;
         let dip = variant.condition.dip();
         let at = |[tau, error]: [f64; 2]| Cell { text: fixed(error, 3), aside: memory::spell(setting, tau) };
-        let clear = curves.iter().filter(|curve| Dip::of(&curve.points).word() == "clear").count();
+        let clear = variant.condition.clear_dips();
         let depth = match mean.len() {
             ..3 => "too few memories".to_owned().into(),
             _ => Cell {

@@ -8,6 +8,7 @@ use crate::report::data::experiment::Experiment;
 use crate::report::data::series::{group, mean};
 use crate::report::data::setting::{Setting, gather};
 use crate::report::memory;
+use crate::report::page::claim::Verdict;
 
 /// The error against τ at one rate and size.
 pub struct Curve {
@@ -38,6 +39,11 @@ impl<'a> Condition<'a> {
 
     pub fn dip(&self) -> Dip {
         Dip::of(&self.mean)
+    }
+
+    /// How many of its curves have a clear dip of their own.
+    pub fn clear_dips(&self) -> usize {
+        self.curves.iter().filter(|curve| Dip::of(&curve.points).verdict() == Verdict::Reproduced).count()
     }
 
     /// The error of guessing.
