@@ -98,10 +98,10 @@ impl Page {
         let [statement, source, rule] = [claim.statement, claim.source, &claim.rule].map(escape);
         write!(self.html, r#"<div class="claim"><span class="verdict {class}">{verdict}</span><div>"#)?;
         write!(self.html, "<p><strong>{statement}</strong> <small>{source}</small></p>")?;
-        let mut basis = String::new();
+        let mut basis = " No experiment in this report bears on it.".to_owned();
         if let Some(finding) = &claim.finding {
             write!(self.html, "<p>{}</p>", escape(&finding.measured))?;
-            basis = format!(" Measured on {}.", escape(&finding.basis));
+            basis = format!(" Experiment: {}.", escape(&finding.basis));
         }
         writeln!(self.html, r#"<p class="rule">{rule}{basis}</p></div></div>"#)
     }

@@ -59,7 +59,7 @@ pub fn matrix(setting: &Setting, sessions: &[Session], tau: f64) -> Result<Optio
     let (end, side) = (shown.len() as f64 - 0.5, (14.0 * shown.len() as f64).max(260.0));
     let names = shown.iter().enumerate().map(|(i, Session { name, label, .. })| {
         let label = if label.is_null() || *label == "".into() { String::new() } else { format!("{label}: ") };
-        (i as f64, format!("{}  {}", font::shorten(&format!("{label}{name}"), SMALL_TEXT, 220.0), i + 1))
+        (i as f64, format!("{} ({})", font::shorten(&format!("{label}{name}"), SMALL_TEXT, 220.0), i + 1))
     });
     let numbers = (0..shown.len()).map(|i| (i as f64, (i + 1).to_string()));
     let x = Axis::between("recording", -0.5, end).named(numbers);

@@ -59,7 +59,7 @@ pub fn figure(example: &Example) -> Result<Option<Block>> {
     let caption = format!(
         "For the paper’s Figs 2 and 7: the real complex of the first trial with {}, at {}, with each cell at its \
          field’s centre. An edge is spurious if its two fields do not meet, their centres being more than {} cm \
-         apart. One that crosses an obstacle can split its loop in two, or close it. {}{}",
+         apart. One that crosses an obstacle can split its loop in two. {}{}",
         arena.name(),
         memory::spell(setting, tau),
         plain(reach),

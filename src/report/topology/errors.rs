@@ -103,7 +103,7 @@ fn means(conditions: &[&Condition]) -> Block {
     }
     explain_chance(&mut legend);
     let caption = format!(
-        "Each line is the mean over {} of firing rate and field size.{}",
+        "Each line is a setting’s mean error, over {} of firing rate and field size.{}",
         count(shown[0].curves.len(), "pair"),
         left_out(shown.len(), conditions.len(), "settings"),
     );

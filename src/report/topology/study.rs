@@ -146,7 +146,7 @@ fn introduction(whole: &Setting, counts: &[Counts]) -> Block {
         false => format!("The model departs from the paper’s main one in {}", whole.describe(&departures)),
     };
     Block::Paragraph(format!(
-        "{} from {}. {model}. Where the paper gives no value that can be used: {}.",
+        "{} from {}. {model}. The values that the paper does not settle are {}.",
         count(barcodes, "barcode"),
         count(whole.values("arena.obstacles").len(), "arena"),
         whole.describe(&published::OPEN_KEYS),
