@@ -16,6 +16,9 @@ struct Source {
     tokens: Vec<String>,
     /// The contents of the files that it embeds.
     embedded: Vec<u8>,
+    /// The types that it defines, and the other names that it has an `impl` for.
+    types: Vec<String>,
+    extends: Vec<String>,
 }
 
 /// By module path, such as `sim::arena`.
@@ -70,13 +73,8 @@ impl Sources {
         while let Some(module) = queue.pop() {
             if found.insert(module) {
                 queue.extend(self.imports(module));
-                let types: Vec<&str> = self.0[module].types().collect();
-                let extends = |source: &Source| {
-                    source
-                        .implemented()
-                        .any(|name| types.contains(&name) && !source.types().any(|own| own == name))
-                };
-                queue.extend(self.modules().filter(|other| extends(&self.0[*other])));
+                let extends = |other: &&str| self.0[*other].extends.iter().any(|name| self.0[module].types.contains(name));
+                queue.extend(self.modules().filter(extends));
             }
         }
         found
@@ -120,6 +118,9 @@ impl Source {
         for call in source.tokens.windows(4).filter(|call| call[0].starts_with("include") && call[1] == "!") {
             source.embedded.extend(fs::read(folder.join(call[3].trim_matches('"'))).unwrap_or_default());
         }
+        let definitions = source.tokens.windows(2).filter(|pair| pair[0] == "struct" || pair[0] == "enum");
+        source.types = definitions.map(|pair| pair[1].clone()).collect();
+        source.extends = source.implemented().map(String::from).filter(|name| !source.types.contains(name)).collect();
         source
     }
 
@@ -149,13 +150,6 @@ impl Source {
         }
         paths.push(prefix);
         at + 1
-    }
-
-    fn types(&self) -> impl Iterator<Item = &str> {
-        self.tokens
-            .windows(2)
-            .filter(|pair| pair[0] == "struct" || pair[0] == "enum")
-            .map(|pair| pair[1].as_str())
     }
 
     /// The names in the self type of each `impl` block.
