@@ -39,19 +39,21 @@ def require(agree: bool, what: object) -> None:
         sys.exit(f"the answers differ: {what}")
 
 
-def zigzag_peer(folder: Path, rng: random.Random) -> np.ndarray:
-    """Every τ three times, and every pair of rate and size 20 times; by the classic method and the fast one."""
-    taus, seconds = rng.sample(list(TAUS) * 3, 300), []
+def zigzag_peer(folder: Path, rng: random.Random) -> tuple[float, str]:
+    """Every τ three times, and every pair of rate and size 20 times, by Dionysus's quicker method."""
+    taus, seconds, fast = rng.sample(list(TAUS) * 3, 300), [], None
     for series in SERIES * 5:
         simulation = series | rng.choice(SIMULATIONS)
         groups = ref.groups_of(ref.table(folder, "grid/spikes", **simulation), STEPS)
         for tau in [taus.pop() for _ in range(4)]:
-            ours = ref.bars_of(ref.table(folder, "grid/barcodes", tau=tau, **simulation))
             spells = ref.window(groups, tau)
-            theirs = [ref.dionysus_bars(spells, STEPS, fast=fast) for fast in [False, True]]
-            require(all(bars == ours for bars, _ in theirs), (simulation, tau))
-            seconds.append([spent for _, spent in theirs])
-    return np.asarray(np.mean(seconds, axis=0) * len(SERIES) * len(SIMULATIONS) * len(TAUS))
+            if fast is None:
+                fast = ref.dionysus_bars(spells, STEPS, fast=True)[1] < ref.dionysus_bars(spells, STEPS)[1]
+            bars, spent = ref.dionysus_bars(spells, STEPS, fast=fast)
+            require(bars == ref.bars_of(ref.table(folder, "grid/barcodes", tau=tau, **simulation)), (simulation, tau))
+            seconds.append(spent)
+    method = "fast_zigzag" if fast else "zigzag_homology_persistence"
+    return float(np.mean(seconds)) * len(SERIES) * len(SIMULATIONS) * len(TAUS), method
 
 
 def barcodes(folder: Path, **series: int) -> list[ref.Bars]:
@@ -127,9 +129,8 @@ def study(scratch: Path) -> None:
     idle = min(ref.run(scratch / "two", STUDY, "--jobs=2").wall_s for _ in range(5))
     extended = ref.run(scratch / "two", STUDY, "--jobs=2", "--set=events.tau=[{from=50,to=5000,step=50},2025]")
 
-    methods = zigzag_peer(folder, rng)
-    zigzag_s, method = methods.min(), ["classic", "fast"][methods.argmin()]
-    peer = f"Dionysus by its quicker method ({method}), from 300 barcodes"
+    zigzag_s, method = zigzag_peer(folder, rng)
+    peer = f"Dionysus's `{method}`, from 300 barcodes"
     ratio("Zigzag, with events", one.total("seconds", "events", "barcode"), zigzag_s, peer)
     gudhi_s, hera_s = distances_peer(folder, rng)
     ratio("Distance matrices", one.total("seconds", "distances"), gudhi_s, "GUDHI, from 1,500 pairs")

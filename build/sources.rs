@@ -73,7 +73,9 @@ impl Sources {
         while let Some(module) = queue.pop() {
             if found.insert(module) {
                 queue.extend(self.imports(module));
-                let extends = |other: &&str| self.0[*other].extends.iter().any(|name| self.0[module].types.contains(name));
+                let extends = |other: &&str| {
+                    self.0[*other].extends.iter().any(|name| self.0[module].types.contains(name))
+                };
                 queue.extend(self.modules().filter(extends));
             }
         }
@@ -120,7 +122,8 @@ impl Source {
         }
         let definitions = source.tokens.windows(2).filter(|pair| pair[0] == "struct" || pair[0] == "enum");
         source.types = definitions.map(|pair| pair[1].clone()).collect();
-        source.extends = source.implemented().map(String::from).filter(|name| !source.types.contains(name)).collect();
+        source.extends =
+            source.implemented().map(String::from).filter(|name| !source.types.contains(name)).collect();
         source
     }
 

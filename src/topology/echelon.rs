@@ -8,6 +8,8 @@ pub type Key = u32;
 
 /// Closes every list of rows, so that adding two needs no test of their lengths.
 const END: Row = Row::MAX;
+/// Nine columns in ten have no more rows than this after the pivot.
+const SHORT: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Column {
@@ -24,8 +26,10 @@ pub struct Echelon {
     rows: Vec<Row>,
     /// The size of `rows` at which replaced columns are swept out of it.
     sweep_at: usize,
+    /// Each has room for every row and tag.
     carried: Vec<Row>,
     sum: Vec<Row>,
+    remainder: Vec<Row>,
 }
 
 impl Echelon {
@@ -35,37 +39,60 @@ impl Echelon {
         self.columns.clear();
         self.columns.resize(pivots, Column::default());
         self.rows.clear();
+        for buffer in [&mut self.carried, &mut self.sum] {
+            buffer.resize(pivots + SHORT + 1, END);
+        }
         self.sweep_at = 16 * pivots + 1024;
     }
 
     /// Adds a cycle. If that leaves the span as it was, one key becomes redundant and is returned:
     /// the greatest in the linear relation, which is the elder rule.
-    #[inline]
-    pub fn insert(&mut self, cycle: &[Row], mut key: Key) -> Option<Key> {
-        self.carried.clear();
-        self.carried.extend_from_slice(cycle);
-        self.carried.push(END);
-        let mut len = self.carried.len();
-        while let Some(column) = self.columns.get_mut(self.carried[0] as usize) {
-            let (resident, tail) = (*column, &self.carried[1..len]);
+    #[inline(always)]
+    pub fn insert(&mut self, cycle: &[Row], key: Key) -> Option<Key> {
+        // Most often the pivot is new.
+        if let Some(column) = self.columns.get_mut(cycle[0] as usize).filter(|column| column.len == 0) {
+            *column = Column { key, len: cycle.len() as u32, start: self.rows.len() };
+            self.rows.extend_from_slice(&cycle[1..]);
+            self.rows.push(END);
+            return None;
+        }
+        self.carried[..cycle.len()].copy_from_slice(cycle);
+        self.carried[cycle.len()] = END;
+        self.reduce(cycle.len() + 1, key)
+    }
+
+    /// Carries the cycle down the basis. Of two that meet at a pivot, the senior stays.
+    fn reduce(&mut self, mut len: usize, mut key: Key) -> Option<Key> {
+        let (mut carried, mut sum) = (&mut self.carried[..], &mut self.sum[..]);
+        while let Some(column) = self.columns.get_mut(carried[0] as usize) {
+            let resident = *column;
             if resident.len == 0 || key < resident.key {
-                *column = Column { key, len: tail.len() as u32, start: self.rows.len() };
-                self.rows.extend_from_slice(tail);
+                *column = Column { key, len: len as u32 - 1, start: self.rows.len() };
+                // A copy of fixed length needs no call.
+                if len <= SHORT + 1 {
+                    self.rows.extend_from_slice(&carried[1..=SHORT]);
+                    self.rows.truncate(column.start + len - 1);
+                } else {
+                    self.rows.extend_from_slice(&carried[1..len]);
+                }
                 if resident.len == 0 {
                     return None;
                 }
                 key = resident.key;
             }
-            len = add(tail, &self.rows[resident.start..][..resident.len as usize], &mut self.sum);
-            std::mem::swap(&mut self.carried, &mut self.sum);
+            len = add(&carried[1..], &self.rows[resident.start..], sum);
+            (carried, sum) = (sum, carried);
         }
-        self.carried.truncate(len);
+        self.remainder.clear();
+        if len > 1 {
+            self.remainder.extend_from_slice(&carried[..len - 1]);
+        }
         Some(key)
     }
 
     /// The tags left over by the insertion that last returned a key.
     pub fn remainder(&self) -> &[Row] {
-        &self.carried[..self.carried.len() - 1]
+        &self.remainder
     }
 
     pub fn key(&self, pivot: Row) -> Option<Key> {
@@ -85,6 +112,8 @@ impl Echelon {
         let start = self.rows.len();
         self.rows.extend_from_within(column.start..column.start + column.len as usize - 1);
         self.rows.extend([tag, END]);
+        self.carried.push(END);
+        self.sum.push(END);
         (column.start, column.len) = (start, column.len + 1);
     }
 
@@ -107,10 +136,7 @@ impl Echelon {
 
 /// Writes `a + b` at the front of `sum`, and returns its length with the `END`.
 #[inline]
-fn add(a: &[Row], b: &[Row], sum: &mut Vec<Row>) -> usize {
-    if sum.len() < a.len() + b.len() {
-        sum.resize(2 * (a.len() + b.len()), END);
-    }
+fn add(a: &[Row], b: &[Row], sum: &mut [Row]) -> usize {
     let (mut i, mut j, mut len) = (0, 0, 0);
     loop {
         let (x, y) = (a[i], b[j]);

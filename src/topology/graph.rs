@@ -13,6 +13,8 @@ struct Visit {
 #[derive(Clone, Default)]
 pub struct Graph {
     neighbours: Vec<Vec<(u32, Row)>>,
+    /// For each cell, the first of its listed edges to leave.
+    earliest: Vec<Row>,
     visits: Vec<Visit>,
     searches: u64,
     queues: [Vec<u32>; 2],
@@ -22,17 +24,25 @@ impl Graph {
     pub fn reset(&mut self, cells: u32) {
         self.neighbours.iter_mut().for_each(Vec::clear);
         self.neighbours.resize(cells as usize, Vec::new());
+        self.earliest.clear();
+        self.earliest.resize(cells as usize, Row::MAX);
         self.visits.resize(cells as usize, Visit::default());
     }
 
+    #[inline]
     pub fn link(&mut self, [a, b]: [u32; 2], edge: Row) {
-        self.neighbours[a as usize].push((b, edge));
-        self.neighbours[b as usize].push((a, edge));
+        for (cell, other) in [(a as usize, b), (b as usize, a)] {
+            self.neighbours[cell].push((other, edge));
+            self.earliest[cell] = self.earliest[cell].min(edge);
+        }
     }
 
     /// Appends the edges of a short path between two cells, if there is one. Rows before `first`
     /// have left. It searches from both ends, so a failure costs only the smaller component.
     pub fn path(&mut self, ends: [u32; 2], first: Row, path: &mut Vec<Row>) -> bool {
+        if ends.iter().any(|&cell| self.neighbours[cell as usize].is_empty()) {
+            return false;
+        }
         self.searches += 2;
         for side in 0..2 {
             self.visits[ends[side] as usize].mark = self.searches + side as u64;
@@ -46,7 +56,11 @@ impl Graph {
             done[side] += 1;
             let mark = self.searches + side as u64;
             let neighbours = &mut self.neighbours[cell as usize];
-            neighbours.retain(|&(_, edge)| edge >= first);
+            if self.earliest[cell as usize] < first {
+                neighbours.retain(|&(_, edge)| edge >= first);
+                self.earliest[cell as usize] =
+                    neighbours.iter().fold(Row::MAX, |least, link| least.min(link.1));
+            }
             for &(next, edge) in neighbours.iter() {
                 let visit = &mut self.visits[next as usize];
                 if visit.mark == mark ^ 1 {

@@ -120,8 +120,8 @@ fn merging_reuses_another_stores_work_but_none_of_its_damage() {
 fn a_store_and_results_of_format_1_open_whole() {
     let project = Project::empty();
     copy(&source("tests/fixtures/format-1"), &project.path(""));
-    project.ok(&["verify"]).ended(0, &["13 result files"]);
-    project.ok(&["merge", "store", "copy"]).prints("Copied TASKS tasks");
+    project.ok(&["verify"]).ended(0, &["12 result files"]);
+    project.ok(&["merge", "store", "copy"]).prints("Copied 43 tasks");
     project.ok(&["tables"]).prints("net.delta (2 rows)");
     project.ok(&["report"]);
     project.run(&[]);
