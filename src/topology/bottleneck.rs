@@ -75,10 +75,10 @@ impl<T: Coordinate> Least<T> {
 
     #[inline(always)]
     fn offer(&mut self, block: usize, values: Block<T>) {
-        for lane in 0..LANES {
-            let better = values[lane] < self.values[lane];
+        for (lane, value) in values.into_iter().enumerate() {
+            let better = value < self.values[lane];
             self.blocks[lane] = if better { block as u32 } else { self.blocks[lane] };
-            self.values[lane] = if better { values[lane] } else { self.values[lane] };
+            self.values[lane] = if better { value } else { self.values[lane] };
         }
     }
 

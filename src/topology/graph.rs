@@ -44,10 +44,10 @@ impl Graph {
             return false;
         }
         self.searches += 2;
-        for side in 0..2 {
-            self.visits[ends[side] as usize].mark = self.searches + side as u64;
+        for (side, end) in ends.into_iter().enumerate() {
+            self.visits[end as usize].mark = self.searches + side as u64;
             self.queues[side].clear();
-            self.queues[side].push(ends[side]);
+            self.queues[side].push(end);
         }
         let mut done = [0, 0];
         loop {

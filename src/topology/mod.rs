@@ -7,6 +7,7 @@ pub mod barcode;
 pub mod betti;
 pub mod bottleneck;
 pub mod cofiring;
+pub mod column;
 pub mod cycles;
 pub mod diagram;
 pub mod echelon;

@@ -8,6 +8,8 @@ use std::fmt;
 
 use foldhash::HashMap;
 
+use crate::topology::column::Column;
+
 /// One change to a simplicial complex. A simplex is its vertices, in any order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -177,16 +179,14 @@ impl Cells {
         if position < self.all.len() { position } else { self.deletions[2 * self.all.len() - 1 - position] }
     }
 
-    fn coboundary(&self, position: usize) -> Vec<usize> {
+    fn coboundary(&self, position: usize) -> Column {
         let cone = |cell: usize| 2 * self.all.len() - 1 - self.all[cell].turn;
         let cofaces = self.all[self.at(position)].cofaces.iter().copied();
-        let mut column: Vec<_> = if position < self.all.len() {
+        if position < self.all.len() {
             cofaces.chain([cone(position)]).collect()
         } else {
             cofaces.map(cone).collect()
-        };
-        column.sort_unstable();
-        column
+        }
     }
 
     /// Each pair of positions, with the dimension of the first. Taken relative to the cone's apex,
@@ -197,38 +197,26 @@ impl Cells {
             |position| self.all[self.at(position)].dimension + usize::from(position >= self.all.len());
         let mut order: Vec<usize> = (0..positions).rev().collect();
         order.sort_by_cached_key(|&position| dimension(position));
-        let mut reduced = vec![Vec::new(); positions];
+        // By pivot, and without it.
+        let mut reduced: Vec<Option<Column>> = vec![None; positions];
         let mut pairs = Vec::new();
         for position in order {
-            if !reduced[position].is_empty() {
-                // Clearing: a pivot's own coboundary would reduce to nothing.
-                reduced[position] = Vec::new();
+            // Clearing: a pivot's own coboundary would reduce to nothing.
+            if reduced[position].take().is_some() {
                 continue;
             }
             let mut column = self.coboundary(position);
-            while let Some(&pivot) = column.first() {
-                if reduced[pivot].is_empty() {
+            while let Some(pivot) = column.pop_pivot() {
+                let Some(resident) = &mut reduced[pivot] else {
                     pairs.push((dimension(position), position, pivot));
-                    reduced[pivot] = column;
+                    reduced[pivot] = Some(column);
                     break;
-                }
-                column = sum(&column, &reduced[pivot]);
+                };
+                column.eliminate(resident);
             }
         }
         pairs
     }
-}
-
-fn sum(a: &[usize], b: &[usize]) -> Vec<usize> {
-    let mut sum = Vec::with_capacity(a.len() + b.len());
-    let (mut i, mut j) = (0, 0);
-    while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
-        sum.extend((x != y).then_some(x.min(y)));
-        i += usize::from(x <= y);
-        j += usize::from(y <= x);
-    }
-    sum.extend(a[i..].iter().chain(&b[j..]));
-    sum
 }
 
 fn name(simplex: &[u64]) -> String {

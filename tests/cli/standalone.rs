@@ -1,8 +1,8 @@
 //! `zigzag`, `bottleneck` and the other commands that need no pipeline.
 
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
-use crate::common::{Outcome, Project};
+use crate::common::{BINARY, Outcome, Project};
 
 /// `;` stands for a line end.
 fn on_files(command: &str, files: &[String]) -> Outcome {
@@ -84,4 +84,15 @@ fn what_init_writes_is_valid_with_its_examples_switched_on() {
     project.write("pipeline.toml", format!("{active}{}", String::from_iter(examples)));
     ["spikes.csv", "position.csv"].iter().for_each(|name| project.write(name, "unit,time\n1,0.5\n"));
     assert_eq!(project.ok(&["status", "--json"]).stages().computed("recording"), 1);
+}
+
+/// A plain reduction needs 40 GB for this.
+#[test]
+fn a_flickering_edge_takes_little_memory() {
+    let project = Project::empty();
+    project.write("events.txt", format!("i 0\ni 1\n{}", "i 0 1\nd 0 1\n".repeat(100_000)));
+    let script = "ulimit -v 1000000; exec \"$0\" zigzag events.txt";
+    let output =
+        Command::new("sh").args(["-c", script, BINARY]).current_dir(project.path("")).output().unwrap();
+    assert_eq!(Outcome::from(output).ended(0, &[]).prints("0,3,4\n").stdout.lines().count(), 100_003);
 }
