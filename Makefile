@@ -7,7 +7,7 @@ VENV ?= .venv
 LEAN := --locked --no-default-features
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 BINARY := $(TARGET)/release/transience
-PEERS := TRANSIENCE='$(BINARY)' PYTHONPATH=tests/peers OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python
+PEERS := TRANSIENCE='$(BINARY)' PYTHONPATH=tests/peers:benches OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python
 
 .PHONY: all quick further test build install lint crosscheck paper bench control kills slurm package help
 .NOTPARALLEL:

@@ -17,6 +17,7 @@ import gudhi
 import numpy as np
 import polars as pl
 import reference as ref
+from gudhi import hera
 from scipy import linalg
 
 SERIES = [{"rate_hz": rate, "field_size_cm": size} for rate in (12, 14, 16, 18, 20) for size in (14, 15, 16)]
@@ -74,7 +75,7 @@ def distances_peer(folder: Path, rng: random.Random) -> tuple[float, float]:
         started = time.thread_time()
         gudhi.bottleneck_distance(*diagrams)
         between = time.thread_time()
-        exact = ref.hera.bottleneck_distance(*diagrams, 0)
+        exact = hera.bottleneck_distance(*diagrams, 0)
         seconds += [between - started, time.thread_time() - between]
         require(exact == pair["distance"], pair)
     return seconds[0] * PAIRS, seconds[1] * PAIRS
@@ -162,7 +163,7 @@ def scale(scratch: Path) -> None:
     for steps, trials in [(STEPS, 10), (10 * STEPS, 10), (STEPS, 100)]:
         with tempfile.TemporaryDirectory(dir=scratch) as name:
             usage = ref.run(Path(name), STUDY, f"--set=trajectory.steps={steps}", f"--set=trials={trials}")
-            events = []
+            events: list[int] = []
             for tau, series in zip(TAUS[3::7], SERIES, strict=False):
                 where = [f"--where={key}={value}" for key, value in (series | {"obstacles": len(events) % 5}).items()]
                 export = ["export", "-e", "grid", f"--tau={tau}", f"--set=trajectory.steps={steps}", *where]

@@ -144,9 +144,8 @@ def dionysus_bars(spells: Spells, steps: int, dimension: int = 1, fast: bool = F
     else:
         _, diagrams, _ = dionysus.zigzag_homology_persistence(filtration, times, prime=2)
     seconds = time.thread_time() - started
-    points = diagrams[dimension] if dimension < len(diagrams) else []
-    if fast and points:
-        points = itertools.chain.from_iterable(points.values())
+    kinds = [kind for found in diagrams[dimension : dimension + 1] for kind in (found.values() if fast else [found])]
+    points = itertools.chain.from_iterable(kinds)
     bars = [(int(min(point.birth, steps)), int(min(point.death, steps))) for point in points]
     return sorted(bar for bar in bars if bar[0] < bar[1]), seconds
 

@@ -4,6 +4,7 @@ import itertools
 import random
 from collections import defaultdict
 
+import control
 import dionysus
 import numpy as np
 import pytest
@@ -176,3 +177,9 @@ def test_the_bottleneck_command_equals_hera_on_reals(tmp_path, seed):
     assert float(ref.transience(tmp_path, "bottleneck", "a", "b").stdout) == pytest.approx(
         ref.hera_distance(*diagrams), rel=1e-14
     )
+
+
+def test_the_shift_control_counts_obstacles_where_firing_is_strong(tmp_path):
+    rows = control.verdicts(tmp_path, rate_hz=20, trials=2, taus=[2000])
+    assert (rows["found"] == rows["holes"]).sum() >= 7
+    assert (rows["found"] <= rows["holes"]).all()
