@@ -53,13 +53,18 @@ impl Error {
         self
     }
 
-    /// Names the file and the line (counted from 1), and quotes the line.
+    /// Names the file and the line (counted from 1), and quotes the line. Another file that was
+    /// named before moves into the message.
     pub fn at_line(mut self, path: &Path, line: usize, text: &str) -> Self {
         const LONGEST: usize = 160;
         let printable = |c: char| if c.is_control() && c != '\t' { '\u{fffd}' } else { c };
         let mut excerpt: String = text.trim_end().chars().take(LONGEST).map(printable).collect();
         if text.trim_end().chars().nth(LONGEST).is_some() {
             excerpt.push('…');
+        }
+        if let Some(other) = self.0.place.take().filter(|place| !place.starts_with(&*path.to_string_lossy()))
+        {
+            self = self.context(other);
         }
         self.0.place = Some(format!("{}, line {line}", path.display()));
         self.0.excerpt = Some(excerpt).filter(|excerpt| !excerpt.is_empty());

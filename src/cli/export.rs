@@ -1,5 +1,6 @@
 //! `transience export`
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::cli::output::{plain, print, say};
@@ -17,6 +18,8 @@ use crate::store::files::write_atomically;
 use crate::store::store::{Access, Store};
 use crate::topology::forgetting::memory::{Memory, Rule};
 use crate::topology::groups::Groups;
+
+const STEPS_HEADER: &str = "event,step";
 
 /// Print the events of a recording or a simulation, as `zigzag` reads them
 #[derive(clap::Args)]
@@ -60,6 +63,15 @@ fn parse_choice(text: &str) -> Result<(String, String), &'static str> {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        // It may be a slip for the recording, or any other file of the user's.
+        let is_foreign = |path: &&PathBuf| {
+            fs::read(path).is_ok_and(|bytes| !bytes.is_empty() && !bytes.starts_with(STEPS_HEADER.as_bytes()))
+        };
+        if let Some(path) = self.steps.as_ref().filter(|path| path.is_file()).filter(is_foreign) {
+            return Err(Error::input("--steps would overwrite this file")
+                .in_file(path)
+                .help("choose another name"));
+        }
         let (groups, rule) = match (&self.experiment, &self.path) {
             (Some(name), _) => self.groups_in(name)?,
             (None, path) => {
@@ -71,7 +83,7 @@ impl Args {
         let changes = Memory::whole(&groups, rule).history(self.tau).map_err(Error::input)?.changes();
         if let Some(path) = &self.steps {
             write_atomically(path, |out| {
-                writeln!(out, "event,step")?;
+                writeln!(out, "{STEPS_HEADER}")?;
                 changes
                     .iter()
                     .enumerate()

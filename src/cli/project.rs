@@ -1,13 +1,15 @@
 //! From `-c FILE` to a pipeline, its plan and its store.
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 
 use crate::cli::output::say;
-use crate::cli::reasons::outdated;
+use crate::cli::reasons::changes;
 use crate::config::pipeline::Pipeline;
 use crate::error::{Error, Result};
 use crate::results::provenance::Provenance;
 use crate::stages::planning::study::Study;
+use crate::store::ledger::Ledger;
 use crate::store::store::Store;
 
 #[derive(clap::Args)]
@@ -44,25 +46,30 @@ impl Selection {
 }
 
 pub fn plan<'a>(pipeline: &'a Pipeline, store: &Store) -> Result<Study<'a>> {
-    Study::plan(pipeline, &|path| store.ledger().hash(path))
+    Study::plan(pipeline, &pipeline.experiments, &|path| store.ledger().hash(path))
 }
 
 /// The experiments that have results, with a warning for any whose results the file has outrun.
 pub fn published(pipeline: &Pipeline) -> Result<Vec<(String, Provenance)>> {
-    // Results can be read where the recordings are not at hand, so this may fail.
-    let outdated = outdated(pipeline).unwrap_or_default();
     let mut found = Vec::new();
+    let ledger = RefCell::new(Ledger::read(&pipeline.store.join("ledger")).unwrap_or_default());
     for experiment in &pipeline.experiments {
         let name = &experiment.name;
-        match Provenance::read(&pipeline.results.join(name))? {
-            Some(provenance) => found.push((name.clone(), provenance)),
-            None => say!("note: {name} has no results yet"),
+        let Some(last) = Provenance::read(&pipeline.results.join(name))? else {
+            say!("note: {name} has no results yet");
+            continue;
+        };
+        // Each on its own, since results can be read where some recording is not at hand.
+        let study =
+            Study::plan(pipeline, std::slice::from_ref(experiment), &|path| ledger.borrow_mut().hash(path));
+        match study.map(|study| changes(&last, &study.experiments[0], pipeline.seed).join("; ")) {
+            Ok(reasons) if reasons.is_empty() => {}
+            Ok(reasons) => say!(
+                "warning: the results of {name} are not those of the present file ({reasons}); run again"
+            ),
+            Err(error) => say!("warning: cannot tell whether the results of {name} are up to date: {error}"),
         }
-    }
-    for (name, reasons) in outdated {
-        say!(
-            "warning: the results of {name} are not those of the present file ({reasons}); `transience run` updates them"
-        );
+        found.push((name.clone(), last));
     }
     if found.is_empty() {
         return Err(Error::input("there are no results")

@@ -1,16 +1,12 @@
 //! Why an experiment would run, in words: how its last results differ from what is asked for now.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
 use crate::cli::output::{count, plain};
-use crate::config::pipeline::Pipeline;
-use crate::error::Result;
 use crate::results::provenance::Provenance;
-use crate::stages::planning::study::{Planned, Study};
-use crate::store::ledger::Ledger;
+use crate::stages::planning::study::Planned;
 
 pub fn changes(last: &Provenance, planned: &Planned, seed: u64) -> Vec<String> {
     let kind = planned.experiment.settings.kind.name;
@@ -73,16 +69,4 @@ fn files_changed(old: &[Value], new: &[Value]) -> String {
         edited if edited.is_empty() => "the list of files changed".into(),
         edited => format!("the contents of {} changed", listed(&edited)),
     }
-}
-
-/// Each experiment whose results were made from something else, with what.
-pub fn outdated(pipeline: &Pipeline) -> Result<Vec<(String, String)>> {
-    let ledger = RefCell::new(Ledger::read(&pipeline.store.join("ledger")).unwrap_or_default());
-    let study = Study::plan(pipeline, &|path| ledger.borrow_mut().hash(path))?;
-    let differs = |planned: &Planned| {
-        let name = &planned.experiment.name;
-        let reasons = changes(&Provenance::read(&pipeline.results.join(name)).ok()??, planned, pipeline.seed);
-        (!reasons.is_empty()).then(|| (name.clone(), reasons.join("; ")))
-    };
-    Ok(study.experiments.iter().filter_map(differs).collect())
 }

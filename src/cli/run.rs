@@ -145,8 +145,7 @@ fn run_all<'a>(pipeline: &Pipeline, study: &Study<'a>, store: &Store) -> Result<
         let mut published = true;
         for planned in &study.experiments {
             let wanted = provenance(plan, planned, pipeline.seed, &state).expect("every task is done");
-            published &=
-                publish(&pipeline.results.join(&planned.experiment.name), &wanted, store, &is_table)?;
+            published &= publish(&pipeline.results.join(&planned.experiment.name), &wanted, store, is_table)?;
         }
         if published {
             return Ok(tally(study, &state, None));

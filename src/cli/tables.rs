@@ -11,6 +11,7 @@ use crate::cli::project;
 use crate::config::pipeline::Pipeline;
 use crate::error::{Error, Result};
 use crate::stages::tables::part::tables;
+use crate::store::files::Lock;
 
 /// List the result tables, with their columns and units
 #[derive(clap::Args)]
@@ -21,7 +22,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        list(&published(&self.file.load()?)?)
+        let pipeline = self.file.load()?;
+        let _lock = Lock::shared(&pipeline.results);
+        list(&published(&pipeline)?)
     }
 }
 

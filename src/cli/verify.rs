@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::results::provenance::{self, Provenance};
 use crate::results::publish::is_whole;
 use crate::store::check::{Rehash, check};
+use crate::store::files::Lock;
 use crate::store::store::{Access, Store};
 
 /// Rehash the store and the results, and name what is damaged
@@ -20,7 +21,7 @@ impl Args {
         let pipeline = self.file.load()?;
         let store = Store::open(&pipeline.store, Access::Read)?;
         let mut faults: Vec<String> = check(&store, Rehash::All)?.iter().map(ToString::to_string).collect();
-        let mut tables = 0;
+        let (_lock, mut tables) = (Lock::shared(&pipeline.results), 0);
         store.ledger().files.clear();
         for experiment in &pipeline.experiments {
             let folder = pipeline.results.join(&experiment.name);

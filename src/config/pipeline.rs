@@ -55,7 +55,7 @@ impl Pipeline {
         Self::parse(file, &decoded.text, overrides)
     }
 
-    pub fn parse(file: &Path, text: &str, overrides: &[String]) -> Result<Self> {
+    fn parse(file: &Path, text: &str, overrides: &[String]) -> Result<Self> {
         let source = Place::start_of(Source::File { path: file.into(), text: text.into() });
         let document = DeTable::parse(text).map_err(|cause| not_toml(&cause, text, &source))?;
         let mut top = Settings::new(&TOP, source.clone());
@@ -87,14 +87,12 @@ impl Pipeline {
         let finish = |Experiment { name, settings }| Ok(Experiment { name, settings: settings.finish()? });
         let [store, results] =
             ["store", "results"].map(|name| beside(file, top.text(name).unwrap_or_default()));
-        if store.starts_with(&results) && store.components().count() <= results.components().count() + 1 {
-            let part = store.strip_prefix(&results).unwrap_or(&store);
-            if part.as_os_str().is_empty()
-                || experiments.iter().any(|experiment| part == Path::new(&experiment.name))
-            {
-                let error = Error::input("the store and the results would share a folder").blame("results");
-                return Err(top.locate(error.help("give `store` and `results` a folder each")));
-            }
+        let (real_store, real_results) = (resolved(&store), resolved(&results));
+        let holds_store =
+            |experiment: &Experiment| real_store.starts_with(real_results.join(&experiment.name));
+        if real_store == real_results || experiments.iter().any(holds_store) {
+            let error = Error::input("the store and the results would share a folder").blame("results");
+            return Err(top.locate(error.help("give `store` and `results` a folder each")));
         }
         let experiments = experiments.into_iter().map(finish).collect::<Result<_>>()?;
         Ok(Self { file: file.into(), seed: top.most("seed"), store, results, top, experiments })
@@ -125,6 +123,13 @@ pub fn beside(file: &Path, path: &str) -> PathBuf {
         (Some(rest), Some(home)) => home.join(rest),
         _ => file.parent().unwrap_or(Path::new("")).join(path),
     }
+}
+
+/// The one true name of a path that need not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_default();
+    let existing = |start: &Path| Some(start.canonicalize().ok()?.join(path.strip_prefix(start).ok()?));
+    path.ancestors().find_map(existing).unwrap_or_default()
 }
 
 struct Table<'a> {

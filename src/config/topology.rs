@@ -137,7 +137,8 @@ fn complete(settings: &mut Settings) -> Result<()> {
     if speed * step > 10.0 * side {
         let what =
             format!("one step of {} cm would cross an arena of {side} cm over ten times", speed * step);
-        return refuse("trajectory.speed_cm_s", what, "lengths are in centimetres and times in seconds");
+        let key = if step > 1.0 { "trajectory.step_s" } else { "trajectory.speed_cm_s" };
+        return refuse(key, what, "lengths are in centimetres and times in seconds");
     }
     Ok(())
 }

@@ -92,13 +92,8 @@ impl Reader<'_> {
             (DeValue::String(text), Type::WholeOrHalf(..)) if text == "half" => "half".into(),
             (DeValue::String(text), Type::Choice(choices)) if choices.contains(&&**text) => (**text).into(),
             (DeValue::String(text), Type::Text) if !text.is_empty() => (**text).into(),
-            // Such as a unit's id.
-            (_, Type::Text)
-                if self.key.role != Role::Single
-                    && let Some(id) = integer(typed) =>
-            {
-                id.to_string().into()
-            }
+            // Such as a unit's id, or a column's number.
+            (_, Type::Text) if let Some(id) = integer(typed) => id.to_string().into(),
             (DeValue::Table(_) | DeValue::String(_), Type::Record(kind)) => {
                 let mut record = Settings::new(kind, self.source.at(typed.span().start));
                 match typed.get_ref() {
@@ -127,6 +122,7 @@ impl Reader<'_> {
             // Adding zero turns −0 into 0.
             Type::Real(least, most) if (least..=most).contains(&number) => Ok((number + 0.0).into()),
             Type::Positive(most) if number > 0.0 && number <= most => Ok(number.into()),
+            _ if number.abs() > 1e20 => Err(self.refuse(typed, format_args!("{number:e}"))),
             _ => Err(self.refuse(typed, number)),
         }
     }

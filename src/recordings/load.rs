@@ -11,7 +11,7 @@ use crate::recordings::options::setting::*;
 use crate::recordings::options::{Options, Selection};
 use crate::recordings::recording::Recording;
 use crate::recordings::source::Source;
-use crate::recordings::spikes::Spikes;
+use crate::recordings::spikes::{Clock, Spikes};
 use crate::recordings::{delimited, hdf5, matlab, numpy, nwb, parquet, phy, position};
 use crate::text::decode;
 
@@ -46,7 +46,8 @@ pub fn load(
         Source::Phy(folder) => phy::read(&folder),
         Source::Neurosuite(session) => session.read(),
     };
-    let spikes = spikes.map_err(|error| error.in_file(path))?;
+    let mut spikes = spikes.map_err(|error| error.in_file(path))?;
+    note_unused(options, &mut spikes);
     let track = |path| {
         position::parse(path, &decode::read(path)?.text, options.sample_rate_hz)
             .map_err(|error| error.in_file(path))
@@ -77,6 +78,21 @@ fn read_file(path: &Path, options: &Options) -> Result<Spikes> {
         numpy::read(path)
     } else {
         delimited::parse(path, &decode::read(path)?, options)
+    }
+}
+
+/// Not an error, since one experiment's options may serve files of several formats.
+fn note_unused(options: &Options, spikes: &mut Spikes) {
+    let is_matrix = matches!(spikes.clock, Clock::Bins(_));
+    let has_columns = !is_matrix && ["delimited text", "Parquet"].contains(&spikes.format);
+    let has_variables = spikes.format == "NWB" || spikes.format.starts_with("MATLAB");
+    for (setting, unused) in [
+        (BIN, options.bin_s.is_some() && !is_matrix),
+        (VARIABLE, options.variable.is_some() && !has_variables),
+        (UNIT_COLUMN, options.unit_column.is_some() && !has_columns),
+        (TIME_COLUMN, options.time_column.is_some() && !has_columns),
+    ] {
+        spikes.notes.extend(unused.then(|| format!("ignored {setting}, which does not apply to this file")));
     }
 }
 

@@ -4,13 +4,14 @@
 //! half of a table nor a mix of two configurations.
 
 use std::fs;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::Path;
 
 use rayon::prelude::*;
 use rustix::fs::{CWD, RenameFlags, renameat_with};
 
 use crate::error::{Error, Result};
+use crate::results::foreign::Foreign;
 use crate::results::provenance::{self, FileRecord, Provenance};
 use crate::store::files::{self, Lock, TEMPORARY};
 use crate::store::hash::Hash;
@@ -30,33 +31,34 @@ pub fn is_current(folder: &Path, wanted: &Provenance, store: &Store) -> bool {
         && wanted.files().all(|record| is_whole(folder, record, store))
 }
 
-/// Makes `folder` hold the tables of `wanted`. Files for which `is_table` is false, given their
-/// path from the folder, are the user's and stay. Returns false if the store has lost a table.
+/// Makes `folder` hold the tables of `wanted`, beside any files of the user's. `is_table` says whether
+/// a path from the folder could be a table's. Returns false if the store has lost one.
 pub fn publish(
     folder: &Path,
     wanted: &Provenance,
     store: &Store,
-    is_table: &dyn Fn(&Path) -> bool,
+    is_table: fn(&Path) -> bool,
 ) -> Result<bool> {
     let results = folder.parent().unwrap_or(Path::new("."));
     files::create_folder(results)?;
-    let _lock = Lock::exclusive(results);
-    for leftover in files::list(results)?.iter().filter(|path| files::name(path).starts_with(TEMPORARY)) {
-        // A run that was killed between two renames left a whole folder here, the user's files too.
-        for set_aside in files::list(&leftover.join("old")).unwrap_or_default() {
-            _ = fs::rename(&set_aside, results.join(files::name(&set_aside)));
-        }
-        _ = fs::remove_dir_all(leftover);
+    let mut locks = vec![Lock::exclusive(results)];
+    // A link to a folder elsewhere, as on scratch space, stays a link.
+    let real = |path: &Path| path.canonicalize().map_err(|cause| Error::io("follow", path, &cause));
+    let target = if folder.is_symlink() { real(folder)? } else { folder.to_owned() };
+    let parent = target.parent().unwrap_or(results);
+    if real(parent)? != real(results)? {
+        locks.push(Lock::exclusive(parent));
     }
+    clear_leftovers(parent)?;
     if is_current(folder, wanted, store) {
         return Ok(true);
     }
     let cannot_write = |cause| Error::io("write", folder, &cause);
-    let scratch = tempfile::Builder::new().prefix(TEMPORARY).tempdir_in(results).map_err(cannot_write)?;
+    let scratch = tempfile::Builder::new().prefix(TEMPORARY).tempdir_in(parent).map_err(cannot_write)?;
     // One level down, where a pattern such as `results/*/errors.parquet` does not find it.
     let new = scratch.path().join("new");
     files::create_folder(&new)?;
-    carry_over(folder, &new, Path::new(""), is_table).map_err(cannot_write)?;
+    Foreign::find(folder, wanted, is_table)?.carry_over(folder, &new).map_err(cannot_write)?;
     let copy = |record: &FileRecord| {
         let path = new.join(&record.path);
         files::create_folder(path.parent().unwrap_or(&new))?;
@@ -74,7 +76,7 @@ pub fn publish(
         return Ok(false);
     }
     fs::write(new.join(provenance::FILE), wanted.to_bytes()).map_err(cannot_write)?;
-    exchange(&new, folder, &scratch.path().join("old")).map_err(cannot_write)?;
+    exchange(&new, &target, &scratch.path().join("old")).map_err(cannot_write)?;
     // Before taking stamps, since removing a file's other name changes its stamp.
     drop(scratch);
     for (record, content) in wanted.files().filter_map(|record| Some((record, content(record)?))) {
@@ -83,24 +85,13 @@ pub fn publish(
     Ok(true)
 }
 
-fn carry_over(old: &Path, new: &Path, within: &Path, is_table: &dyn Fn(&Path) -> bool) -> io::Result<()> {
-    let entries = match fs::read_dir(old.join(within)) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
-        entries => entries?,
-    };
-    for entry in entries {
-        let entry = entry?;
-        let path = within.join(entry.file_name());
-        if entry.file_type()?.is_dir() {
-            if !is_table(&path) {
-                fs::create_dir_all(new.join(&path))?;
-            }
-            carry_over(old, new, &path, is_table)?;
-        } else if !is_table(&path) && path != Path::new(provenance::FILE) {
-            fs::create_dir_all(new.join(within))?;
-            fs::hard_link(entry.path(), new.join(&path))
-                .or_else(|_| fs::copy(entry.path(), new.join(&path)).map(drop))?;
+fn clear_leftovers(parent: &Path) -> Result<()> {
+    for leftover in files::list(parent)?.iter().filter(|path| files::name(path).starts_with(TEMPORARY)) {
+        // A run that was killed between two renames left a whole folder here, the user's files too.
+        for set_aside in files::list(&leftover.join("old")).unwrap_or_default() {
+            _ = fs::rename(&set_aside, parent.join(files::name(&set_aside)));
         }
+        _ = fs::remove_dir_all(leftover);
     }
     Ok(())
 }

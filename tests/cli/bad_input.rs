@@ -6,6 +6,7 @@ use crate::common::{Project, SMALL};
 fn each_fault_is_placed_and_explained() {
     #[rustfmt::skip]
     let faults: &[(&str, &str, &[&str])] = &[
+        ("seed = 7", "store = './data/results/net/in'", &["share a folder"]),
         ("seed = 7", "sead = 7", &["line 2", "unknown key `sead`", "`seed`"]),
         ("[topology.maze]", "[topolgy.maze]", &["line 4", "`topology`"]),
         ("[topology.maze]", "[topology]", &["needs a name"]),
@@ -36,7 +37,7 @@ fn each_fault_is_placed_and_explained() {
         ("fields = 40", "fields = 40, min_spacing_cm = 90", &["line 6", "cannot fit", "min_spacing_cm"]),
         ("n1 = 4", "n1 = 7", &["line 15", "7 + 4", "raise n"]),
         ("seed = 7", "slurm.partition = 'a; rm'", &["line 2", "only letters"]),
-        ("[0.5, 1] }", "1 }\n[recording.lost]\nfiles = 'absent.csv'", &["absent.csv"]),
+        ("[0.5, 1] }", "1 }\n[recording.lost]\nfiles = 'absent.csv'", &["line 18: absent.csv: no such"]),
         ("[0.5, 1] }", "1 }\n[recording.torn]\nfiles = 'torn.csv'", &["torn.csv, line 3"]),
     ];
     let project = Project::finished(SMALL);

@@ -167,7 +167,7 @@ fn matlab(rng: &mut ChaCha8Rng) -> Vec<u8> {
     for name in [b'a', b'b'] {
         let tags: [u32; 14] = [14, 2448, 6, 8, 9, 0, 5, 8, 8, 300, 0x10001, name.into(), 2, 2400];
         bytes.extend(tags.iter().flat_map(|tag| tag.to_le_bytes()));
-        bytes.extend((0..2400).map(|_| u8::from(rng.next_u32() % 3 == 0)));
+        bytes.extend((0..2400).map(|_| u8::from(rng.next_u32().is_multiple_of(3))));
     }
     bytes
 }

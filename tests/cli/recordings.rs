@@ -113,6 +113,8 @@ fn exported_events_give_the_same_bars() {
         loops_of_export(&project, &export, 300.0),
         Vec::from_iter(rows.map(|row| [birth[row], death[row]]))
     );
+    project.call(&["export", "spikes.csv", "--tau", "1", "--steps", "spikes.csv"]).ended(2, &["overwrite"]);
+    project.call(&["export", "spikes.csv", "--tau", "1", "--bin", "0.5"]).ended(0, &["ignored --bin"]);
     project.call(&["export", "-e", "maze", "--where", "trial=9", "--tau", "1"]).ended(2, &["0, 1"]);
 }
 

@@ -159,3 +159,39 @@ fn tables_that_are_no_longer_asked_for_go_and_the_users_files_stay() {
     }
     assert_eq!(project.results(), Project::finished(&project.read("pipeline.toml")).results());
 }
+
+#[test]
+fn a_users_file_with_a_tables_name_is_never_lost() {
+    for name in ["delta.parquet", "provenance.json"] {
+        let (project, path) = (Project::new(SMALL), format!("data/results/net/{name}"));
+        project.write(&path, "mine");
+        project.call(&["run", "net"]).ended(2, &[name, "did not write"]);
+        assert_eq!(project.read(&path), "mine");
+    }
+    let project = Project::new(SMALL);
+    project.write("data/results/net/positions.parquet", "mine");
+    project.run(&["net"]);
+    fs::remove_file(project.path("data/results/net/provenance.json")).unwrap();
+    project.run(&["net", "--set", "seed=8"]);
+    assert_eq!(project.read("data/results/net/positions.parquet"), "mine");
+}
+
+#[test]
+fn a_linked_folder_of_results_stays_a_link() {
+    let project = Project::new(SMALL);
+    project.write("scratch/big/notes", "");
+    project.write("data/results/notes", "");
+    std::os::unix::fs::symlink("../../scratch/big", project.path("data/results/net")).unwrap();
+    project.run(&["net"]);
+    assert!(
+        project.path("data/results/net").is_symlink() && project.path("scratch/big/delta.parquet").exists()
+    );
+}
+
+#[test]
+fn a_missing_recording_hides_no_other_warning() {
+    let project = Project::new(&format!("{SMALL}[recording.gone]\nfiles = 'gone.csv'"));
+    project.run(&["net"]);
+    project.edit("n1 = 4", "n1 = 3");
+    project.ok(&["tables"]).ended(0, &["network.n1 4 → 3"]);
+}

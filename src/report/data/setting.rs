@@ -89,6 +89,7 @@ impl<'a> Setting<'a> {
     pub fn describe(&self, keys: &[&str]) -> String {
         let assignment = |&key: &&str| match key {
             "arena.layout" => "a custom layout".into(),
+            "loops.count" => format!("loops = {}", self.spell(key)),
             _ => format!("{} = {}", key.rsplit('.').next().unwrap_or(key), self.spell(key)),
         };
         keys.iter().map(assignment).collect::<Vec<_>>().join("; ")

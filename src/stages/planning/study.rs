@@ -41,9 +41,13 @@ pub struct Planned<'a> {
 
 impl<'a> Study<'a> {
     /// `hash` gives the content hash of a recording's file.
-    pub fn plan(pipeline: &'a Pipeline, hash: &dyn Fn(&Path) -> io::Result<Hash>) -> Result<Self> {
+    pub fn plan(
+        pipeline: &'a Pipeline,
+        chosen: &'a [Experiment],
+        hash: &dyn Fn(&Path) -> io::Result<Hash>,
+    ) -> Result<Self> {
         let (mut inputs, mut tasks) = (Vec::new(), 0.0);
-        for experiment in &pipeline.experiments {
+        for experiment in chosen {
             let located = |error| experiment.settings.locate(error);
             let files =
                 hash_files(pipeline, experiment, hash).map_err(|error| located(error.blame("files")))?;
@@ -51,7 +55,7 @@ impl<'a> Study<'a> {
             inputs.push(files);
         }
         let (mut plan, mut experiments) = (Plan::with_capacity(tasks as usize), Vec::new());
-        for (experiment, inputs) in pipeline.experiments.iter().zip(&inputs) {
+        for (experiment, inputs) in chosen.iter().zip(&inputs) {
             let Planner { files, layers, .. } = wire(pipeline, experiment, inputs, Some(&mut plan));
             let stages = by_stage(&plan, &layers);
             experiments.push(Planned {
