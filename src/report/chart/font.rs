@@ -3,13 +3,9 @@
 use std::fmt::Write;
 use std::sync::LazyLock;
 
-use skrifa::instance::{LocationRef, Size};
-use skrifa::outline::OutlinePen;
-use skrifa::{FontRef, GlyphId, MetadataProvider};
+use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
-static FACE: LazyLock<FontRef> = LazyLock::new(|| FontRef::new(file()).expect("the built-in font is valid"));
-static UNITS_PER_EM: LazyLock<u16> =
-    LazyLock::new(|| FACE.metrics(Size::unscaled(), LocationRef::default()).units_per_em);
+static FACE: LazyLock<Face> = LazyLock::new(|| Face::parse(file(), 0).expect("the built-in font is valid"));
 
 /// DejaVu Sans Condensed, as a TrueType file.
 pub fn file() -> &'static [u8] {
@@ -18,16 +14,14 @@ pub fn file() -> &'static [u8] {
 
 /// Pixels to a font unit.
 pub fn scale(size: f64) -> f64 {
-    size / f64::from(*UNITS_PER_EM)
+    size / f64::from(FACE.units_per_em())
 }
 
 /// Each character's glyph and its advance in font units. One that the font lacks is a box.
 pub fn glyphs(text: &str) -> impl Iterator<Item = (u32, u32)> {
-    let (characters, metrics) =
-        (FACE.charmap(), FACE.glyph_metrics(Size::unscaled(), LocationRef::default()));
-    text.chars().map(move |c| {
-        let glyph = characters.map(c).unwrap_or_default();
-        (glyph.to_u32(), metrics.advance_width(glyph).unwrap_or(0.0) as u32)
+    text.chars().map(|c| {
+        let glyph = FACE.glyph_index(c).unwrap_or_default();
+        (glyph.0.into(), FACE.glyph_hor_advance(glyph).unwrap_or(0).into())
     })
 }
 
@@ -69,15 +63,13 @@ pub fn wrap(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
 /// A glyph as SVG path data, in font units with y up.
 pub fn outline(glyph: u32) -> String {
     let mut pen = PathData(String::new());
-    if let Some(outline) = FACE.outline_glyphs().get(GlyphId::new(glyph)) {
-        outline.draw(Size::unscaled(), &mut pen).expect("the built-in font is valid");
-    }
+    FACE.outline_glyph(GlyphId(glyph as u16), &mut pen);
     pen.0
 }
 
 struct PathData(String);
 
-impl OutlinePen for PathData {
+impl OutlineBuilder for PathData {
     fn move_to(&mut self, x: f32, y: f32) {
         let _ = write!(self.0, "M{x} {y}");
     }

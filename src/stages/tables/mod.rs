@@ -1,5 +1,6 @@
 //! The result tables: their columns, and how artifacts become rows.
 
+mod chunk;
 pub mod grid;
 pub mod part;
 pub mod recording;

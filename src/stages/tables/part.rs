@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::engine::stage::{Inputs, Stage, Verbatim};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::stages::tables::grid::Grid;
 use crate::stages::tables::rows::Rows;
 use crate::stages::tables::table::{Column, Table, real, text, whole};
@@ -64,11 +64,11 @@ impl Stage for Part {
             _ => real(name, ""),
         });
         let columns: Vec<Column> = swept.chain(table.columns.iter().copied()).collect();
-        let mut rows = Rows::new(&columns, &self.within)?;
+        let mut rows = Rows::new(&columns, &self.within).map_err(Error::failure)?;
         for input in 0..inputs.count {
             (table.fill)(inputs, input, &mut rows)?;
-            rows.label(&self.grid, input)?;
+            rows.label(&self.grid, input).map_err(Error::failure)?;
         }
-        rows.finish().map(Verbatim)
+        rows.finish().map(Verbatim).map_err(Error::failure)
     }
 }
