@@ -32,7 +32,7 @@ def row(work: str, measured: str, result: str) -> None:
 
 
 def ratio(work: str, ours_s: float, peer_s: float, peer: str) -> None:
-    row(work, f"{ours_s:.2f} s; {peer}: {peer_s:,.1f} s", f"{peer_s / ours_s:,.1f} times")
+    row(work, f"{ours_s:.2f} s; {peer}: {peer_s:,.{2 if peer_s < 100 else 0}f} s", f"{peer_s / ours_s:,.1f} times")
 
 
 def require(agree: bool, what: object) -> None:
@@ -97,9 +97,13 @@ def significance_peer(folder: Path) -> float:
     return seconds / 2 * NULL_TRIALS
 
 
-def relearning_peer(seeds: int) -> tuple[float, np.ndarray]:
-    """One LU and one Cholesky factorisation a seed, and all 11 falling factors in one product."""
+def relearning_peer(seeds: int) -> tuple[float, float, np.ndarray]:
+    """One LU and one Cholesky factorisation a seed, and all 11 falling factors in one product.
+
+    Returns the seconds without and with the drawing of the networks, and δ.
+    """
     rng, kept, seconds, deltas = np.random.default_rng(0), 1 - np.linspace(0, 1, 11), 0.0, []
+    began = time.thread_time()
     for _ in range(seeds):
         x, d = rng.normal(size=(100, 100)), rng.normal(size=(100, 1))
         started = time.thread_time()
@@ -108,17 +112,19 @@ def relearning_peer(seeds: int) -> tuple[float, np.ndarray]:
         w2 = w1 + x[50:].T @ linalg.cho_solve(gram, d[50:] - x[50:] @ w1, check_finite=False)
         deltas.append(((x[:50] @ w1 - d[:50]) ** 2).sum(0) - ((x[:50] @ w2 - d[:50]) ** 2).sum(0))
         seconds += time.thread_time() - started
-    return seconds, np.array(deltas)
+    return seconds, time.thread_time() - began, np.array(deltas)
 
 
 def relearning(folder: Path, seeds: int = 5000) -> float:
     """Returns the peer's time for one seed. The two draw their own networks, so means are compared."""
     ours = ref.run(folder, f"[relearning.falling]\nseeds = {seeds}", "--jobs=1")
-    peer_s, deltas = relearning_peer(seeds)
+    peer_s, drawing_too_s, deltas = relearning_peer(seeds)
     summary = ref.table(folder, "falling/delta_summary")
     gap = abs(summary["mean"].to_numpy() - deltas.mean(0) / 50)
     require(bool((gap <= 6 * summary["std_error"].to_numpy() + 1e-12).all()), "mean δ")
-    ratio(f"Relearning, {seeds} seeds", ours.total("seconds", "seeds", "weights", "delta"), peer_s, "NumPy")
+    ours_s = ours.total("seconds", "seeds", "weights", "delta")
+    ratio(f"Relearning, {seeds} seeds", ours_s, peer_s, "NumPy")
+    ratio(f"Relearning, {seeds} seeds", ours_s, drawing_too_s, "NumPy, drawing its networks as we do")
     return peer_s / seeds
 
 
