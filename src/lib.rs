@@ -35,6 +35,7 @@ mod store;
 mod testing;
 mod text;
 mod topology;
+mod wording;
 
 pub use cli::main;
 pub use topology::bottleneck::{InvalidBar, bottleneck};

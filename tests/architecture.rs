@@ -20,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["stats"],
     &["sim", "topology", "relearning"],
     &["raster", "random"],
-    &["simd", "error"],
+    &["simd", "error", "wording"],
 ];
 
 const SCIENCE: [&str; 6] = ["sim", "topology", "stats", "relearning", "raster", "recordings"];
@@ -28,7 +28,7 @@ const SCIENCE: [&str; 6] = ["sim", "topology", "stats", "relearning", "raster", 
 fn may_import(from: &str, to: &str) -> bool {
     let rank = |folder| LAYERS.iter().position(|layer| layer.contains(&folder)).expect(folder);
     let forbidden = match from {
-        "report" => !["results", "store", "error"].contains(&to),
+        "report" => !["results", "store", "error", "wording"].contains(&to),
         "config" => ["engine", "store", "results"].contains(&to),
         "engine" | "store" | "results" => SCIENCE.contains(&to),
         "recordings" => ["sim", "topology", "stats"].contains(&to),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cli::output::{count, print, say};
+use crate::cli::output::{print, say};
 use crate::cli::project::{self, File};
 use crate::config::pipeline::Pipeline;
 use crate::engine::state::State;
@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::store::check::{Rehash, check, mend};
 use crate::store::collect::Garbage;
 use crate::store::store::{Access, Store};
+use crate::wording::count;
 
 /// Remove from the store what the pipeline no longer needs
 ///

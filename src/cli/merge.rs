@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::cli::output::{count, print, say};
+use crate::cli::output::{print, say};
 use crate::cli::project::File;
 use crate::error::{Error, Result};
 use crate::store::check::{Rehash, check, mend};
 use crate::store::collect::merge;
 use crate::store::store::{Access, Store};
+use crate::wording::count;
 
 /// Copy another store's work into this one, checking every hash
 #[derive(clap::Args)]

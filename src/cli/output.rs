@@ -49,7 +49,3 @@ pub fn plain(value: &Value) -> String {
         other => other.to_string(),
     }
 }
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::cli::output::{count, plain};
+use crate::cli::output::plain;
 use crate::results::provenance::Provenance;
 use crate::stages::planning::study::Planned;
+use crate::wording::count;
 
 pub fn changes(last: &Provenance, planned: &Planned, seed: u64) -> Vec<String> {
     let kind = planned.experiment.settings.kind.name;

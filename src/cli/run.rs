@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use crate::cli::interrupt::on_interrupt;
-use crate::cli::output::{count, print, say};
+use crate::cli::output::{print, say};
 use crate::cli::progress::Progress;
 use crate::cli::project::{self, Selection};
 use crate::cli::slurm;
@@ -24,6 +24,7 @@ use crate::stages::planning::study::Study;
 use crate::stages::tables::part::is_table;
 use crate::store::check::Rehash;
 use crate::store::store::{Access, Store};
+use crate::wording::count;
 
 /// Bring the results up to date
 #[derive(clap::Args)]

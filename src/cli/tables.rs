@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use parquet::basic::Type;
 use parquet::file::metadata::ParquetMetaDataReader;
 
-use crate::cli::output::{aligned, count, print};
+use crate::cli::output::{aligned, print};
 use crate::cli::project;
 use crate::config::pipeline::Pipeline;
 use crate::error::{Error, Result};
 use crate::stages::tables::part::tables;
 use crate::store::files::Lock;
+use crate::wording::count;
 
 /// List the result tables, with their columns and units
 #[derive(clap::Args)]
@@ -56,7 +57,7 @@ pub fn list(all: &[Published]) -> Result<()> {
     let mut text = String::new();
     for table in all {
         let footers: Vec<_> = table.files.iter().map(|path| footer(path)).collect::<Result<_>>()?;
-        let rows = footers.iter().map(|footer| footer.num_rows() as usize).sum();
+        let rows = footers.iter().map(|footer| footer.num_rows() as usize).sum::<usize>();
         let columns =
             footers.iter().take(1).flat_map(|footer| footer.schema_descr().columns()).map(|column| {
                 let holds = match column.physical_type() {

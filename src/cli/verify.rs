@@ -1,6 +1,6 @@
 //! `transience verify`
 
-use crate::cli::output::{count, print, say};
+use crate::cli::output::{print, say};
 use crate::cli::project::File;
 use crate::error::{Error, Result};
 use crate::results::provenance::{self, Provenance};
@@ -8,6 +8,7 @@ use crate::results::publish::is_whole;
 use crate::store::check::{Rehash, check};
 use crate::store::files::Lock;
 use crate::store::store::{Access, Store};
+use crate::wording::count;
 
 /// Rehash the store and the results, and name what is damaged
 #[derive(clap::Args)]

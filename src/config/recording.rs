@@ -52,7 +52,7 @@ const FILE: Kind = Kind {
         &[
             key("path", Text, "").role(Single),
             key("name", Text, "").role(Single),
-            key("label", Text, ""),
+            key("label", Text, "").role(Single),
             key("position", Text, "").role(Single),
             key("variable", Text, "").role(Single),
         ],

@@ -8,12 +8,13 @@ use crate::raster::{Firing, Raster};
 use crate::recordings::clock::{self, Scale};
 use crate::recordings::options::setting::{DROP_LABEL, MAX_RATE, MIN_RATE, MIN_SPEED, RANGE};
 use crate::recordings::options::{Options, Selection};
-use crate::recordings::recording::{Recording, Unit, counted};
+use crate::recordings::recording::{Recording, Unit};
 use crate::recordings::select;
 use crate::recordings::spikes::{Spikes, Train, check_size};
 use crate::recordings::timeline::Timeline;
 use crate::recordings::track::{Track, places};
 use crate::text::wording::listed;
+use crate::wording::count as counted;
 
 /// A unit this fast is active at nearly every step under the default threshold.
 const FAST_HZ: f64 = 40.0;

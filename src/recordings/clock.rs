@@ -67,7 +67,7 @@ pub fn check(spikes: &Spikes, scale: Scale, options: &Options) -> Result<Option<
     if let (Scale::Bins { .. }, None) = (scale, options.bin_s) {
         return Ok(Some(format!("took each bin as one step; if they are finer, give {BIN}")));
     }
-    if scale != Scale::PerSecond(1.0) || options.time_unit.is_some() || options.sample_rate_hz.is_some() {
+    if scale != Scale::PerSecond(1.0) || options.time_unit.is_some() {
         return Ok(None);
     }
     let (mut short, mut intervals, mut span) = (0, 0, 0f64);

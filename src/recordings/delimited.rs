@@ -10,13 +10,13 @@ use crate::recordings::gather::Gather;
 use crate::recordings::matrix::Counts;
 use crate::recordings::options::Options;
 use crate::recordings::options::setting::{BIN, TIME_COLUMN, UNIT_COLUMN};
-use crate::recordings::recording::counted;
 use crate::recordings::spikes::Spikes;
 use crate::text::decode::Text;
 use crate::text::layout::key;
 use crate::text::number::{is_number, whole};
 use crate::text::rows::Row;
 use crate::text::table::Table;
+use crate::wording::count as counted;
 
 pub fn parse(path: &Path, text: &Text, options: &Options) -> Result<Spikes> {
     let has = |keys: &[String], given: &Option<String>, fits: fn(&str) -> bool| match given {
@@ -31,7 +31,7 @@ pub fn parse(path: &Path, text: &Text, options: &Options) -> Result<Spikes> {
         None => unnamed(path, &table, options)?,
     };
     if table.layout.titles > 0 {
-        spikes.notes.push(format!("skipped {} above the table", counted(table.layout.titles as u64, "line")));
+        spikes.notes.push(format!("skipped {} above the table", counted(table.layout.titles, "line")));
     }
     if text.guessed && spikes.trains.iter().any(|train| !train.id.is_ascii()) {
         spikes.notes.push("the text is not Unicode, so names were read as Windows-1252".into());
@@ -48,11 +48,14 @@ fn named(path: &Path, header: &Row, options: &Options) -> Result<Columns> {
 fn unnamed(path: &Path, table: &Table, options: &Options) -> Result<Spikes> {
     let empty = || Error::input("holds no spikes").help("give a row for each spike, with its unit and time");
     let first = table.rows().next().ok_or_else(empty)??;
-    let header =
-        (!first.cells.iter().any(|cell| is_number(cell)) || first.cell(0).is_empty()).then_some(&first);
+    // pandas heads a matrix with the numbers of its columns.
+    let is_numbered =
+        first.cells.len() > 2 && (0..).zip(&first.cells).all(|(at, cell)| cell.parse() == Ok::<u32, _>(at));
+    let is_named = !first.cells.iter().any(|cell| is_number(cell)) || first.cell(0).is_empty();
+    let header = is_named.then_some(&first);
     let chosen = options.unit_column.is_some() || options.time_column.is_some();
-    if !chosen && (options.bin_s.is_some() || is_sparse_matrix(table, usize::from(header.is_some()))) {
-        return matrix(table, header);
+    if !chosen && (options.bin_s.is_some() || is_sparse_matrix(table, usize::from(is_named || is_numbered))) {
+        return matrix(table, header.or(is_numbered.then_some(&first)));
     }
     match header {
         Some(header) => list(table, named(path, header, options)?, 1),

@@ -3,6 +3,7 @@
 use bincode::{Decode, Encode};
 
 use crate::raster::Raster;
+use crate::wording::count as counted;
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
 pub struct Unit {
@@ -37,14 +38,14 @@ pub struct Recording {
 impl Recording {
     /// One line on what was read, then a line for each note.
     pub fn summary(&self) -> String {
-        let spikes = self.units.iter().map(|unit| unit.spikes).sum();
+        let spikes = self.units.iter().map(|unit| unit.spikes).sum::<u64>();
         let steps = self.raster.steps();
         let mut summary = format!(
             "{}: {}, {}, {} of {} s ({:.1} s)",
             self.format,
-            counted(self.units.len() as u64, "unit"),
+            counted(self.units.len(), "unit"),
             counted(spikes, "spike"),
-            counted(steps.into(), "step"),
+            counted(steps, "step"),
             self.step_s,
             f64::from(steps) * self.step_s,
         );
@@ -54,8 +55,4 @@ impl Recording {
         }
         summary
     }
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

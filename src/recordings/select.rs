@@ -3,9 +3,9 @@
 use crate::error::{Error, Result};
 use crate::recordings::options::Selection;
 use crate::recordings::options::setting::DROP_UNIT;
-use crate::recordings::recording::counted;
 use crate::recordings::spikes::Train;
 use crate::text::wording::listed;
+use crate::wording::count as counted;
 
 pub fn by_name(trains: &mut Vec<Train>, selection: &Selection, notes: &mut Vec<String>) -> Result<()> {
     if let Some(id) = selection.drop_units.iter().find(|&id| trains.iter().all(|train| train.id != *id)) {
@@ -41,7 +41,7 @@ pub fn remove(
 ) {
     let gone: Vec<Train> = trains.extract_if(.., |train| unwanted(train)).collect();
     if !gone.is_empty() {
-        let (units, ids) = (counted(gone.len() as u64, "unit"), listed(gone.iter().map(|train| &train.id)));
+        let (units, ids) = (counted(gone.len(), "unit"), listed(gone.iter().map(|train| &train.id)));
         notes.push(match gone.iter().map(Train::spikes).sum() {
             0 => format!("dropped {units} {why}: {ids}"),
             spikes => format!("dropped {units} {why}, with {}: {ids}", counted(spikes, "spike")),

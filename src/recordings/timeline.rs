@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::raster::MAX_STEPS;
 use crate::recordings::clock::{Scale, nanoseconds};
 use crate::recordings::options::Selection;
-use crate::recordings::options::setting::{RANGE, SAMPLE_RATE, STEP, TIME_UNIT};
+use crate::recordings::options::setting::{BIN, RANGE, SAMPLE_RATE, STEP, TIME_UNIT};
 use crate::recordings::spikes::{Spikes, Train};
 use crate::recordings::track::Track;
 
@@ -80,7 +80,7 @@ impl<'a> Timeline<'a> {
         let limit = format!("the limit of {MAX_STEPS} steps of {} s", self.start_s(1));
         if let Scale::Bins { .. } = self.scale {
             let error = Error::input(format!("the matrix is longer than {limit}"));
-            return Err(error.help("give the width of its bins with --bin (input.bin_s), or split it"));
+            return Err(error.help(format!("give the width of its bins with {BIN}, or split it")));
         }
         // The stray end is the one further from the bulk of the spikes.
         let middle = earliest.0 / 2.0 + latest.0 / 2.0;

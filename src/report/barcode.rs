@@ -4,7 +4,7 @@ use super::chart::axis::Axis;
 use super::chart::canvas::Pen;
 use super::chart::colour::Colour;
 use super::chart::panel::Panel;
-use super::words::count;
+use crate::wording::count;
 
 /// The steps of a birth and a death.
 pub type Bar = [f64; 2];
@@ -35,14 +35,14 @@ impl Barcode {
         if self.bars.len() < self.total { format!("{} longest of {all}", self.bars.len()) } else { all }
     }
 
-    /// Draws the bars in a panel from [`axes`], coloured by their rank from 0 and their extent.
-    pub fn draw(&self, panel: &mut Panel, colour: impl Fn(usize, Bar) -> Colour) {
+    /// Draws the bars in a panel from [`axes`], coloured by their extent.
+    pub fn draw(&self, panel: &mut Panel, colour: impl Fn(Bar) -> Colour) {
         let row = panel.size[1] / (panel.y.ends[0] - panel.y.ends[1]);
         let thickness = ((0.7 * row).clamp(0.4, 8.0) * 10.0).round() / 10.0;
         // A bar of one step would be too thin to see.
         let shortest = 0.6 * panel.x.ends[1] / panel.size[0];
         let ranked: Vec<_> =
-            self.bars.iter().enumerate().map(|(rank, &bar)| (colour(rank, bar), rank, bar)).collect();
+            self.bars.iter().enumerate().map(|(rank, &bar)| (colour(bar), rank, bar)).collect();
         for run in ranked.chunk_by(|a, b| a.0 == b.0) {
             let ends = run.iter().map(|&(_, rank, [birth, death])| {
                 [birth, death.max(birth + shortest)].map(|step| [step, rank as f64 + 1.0])

@@ -24,8 +24,9 @@ use self::chart::legend::Legend;
 use self::data::experiment::{Experiment, Kind};
 use self::data::series::spread;
 use self::page::{files, html};
-use self::words::{count, left_out};
+use self::words::left_out;
 use crate::error::{Error, Result};
+use crate::wording::count;
 
 /// The most experiments of one kind that get a section of their own.
 const MOST_SECTIONS: usize = 24;
@@ -98,7 +99,7 @@ pub fn plot_barcodes(
         let title = format!("τ = {tau}: {}", barcode.summary());
         let mut panel =
             barcode::axes([420.0, 280.0], steps.into(), barcode.bars.len().max(10)).titled(&title);
-        barcode.draw(&mut panel, |_, _| BLUE);
+        barcode.draw(&mut panel, |_| BLUE);
         panel
     };
     let panels: Vec<_> = spread(&Vec::from_iter(barcodes), MOST_PANELS).into_iter().map(panel).collect();

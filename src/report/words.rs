@@ -62,11 +62,6 @@ pub fn percent(share: f64) -> String {
     format!("{}%", fixed(100.0 * share, 0))
 }
 
-/// "1 loop", "2 loops".
-pub fn count(n: usize, noun: &str) -> String {
-    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
-}
-
 /// The first `most` items with commas between them, and how many more there are.
 pub fn list(items: &[String], most: usize) -> String {
     let mut text = items[..items.len().min(most)].join(", ");

@@ -1,7 +1,5 @@
 //! The null model: how well random barcodes cluster.
 
-use bincode::{Decode, Encode};
-
 use crate::random::Rng;
 use crate::simd::dispatch;
 use crate::stats::linkage::{silhouette, single_linkage};
@@ -10,7 +8,7 @@ use crate::topology::bottleneck::{Matcher, half_steps};
 use crate::topology::diagram::{Block, Diagram, LANES, in_half_steps};
 
 /// The least and the greatest value observed.
-#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Span(u32, u32);
 
 impl Span {
@@ -23,7 +21,7 @@ impl Span {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct NullModel {
     barcodes: usize,
     bars: Span,

@@ -132,3 +132,10 @@ fn a_huge_group_or_timestamp_is_refused_with_the_way_out() {
     project.write("stray.csv", "unit,time\n1,0.5\n2,0.75\n1,1e15\n");
     project.call(&["barcode", "stray.csv", "--tau", "9"]).ended(2, &["stray.csv"]);
 }
+
+#[test]
+fn the_column_numbers_that_pandas_writes_are_not_spikes() {
+    let project = Project::empty();
+    project.write("counts.csv", format!("0,1,2\n{}", "0,0,1\n0,0,0\n".repeat(5)));
+    project.ok(&["barcode", "counts.csv", "--tau", "1"]).ended(0, &["3 units, 5 spikes, 10 steps"]);
+}

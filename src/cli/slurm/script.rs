@@ -3,10 +3,11 @@
 use std::fmt;
 use std::path::{self, Path, PathBuf};
 
-use crate::cli::output::{count, plain};
+use crate::cli::output::plain;
 use crate::cli::project::Selection;
 use crate::config::pipeline::Pipeline;
 use crate::error::{Error, Result};
+use crate::wording::count;
 
 pub enum Job {
     /// An array, with a task for each of these shards.

@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::recordings::matlab::value::Node;
 use crate::recordings::matlab::walk::{Leaf, leaves};
 use crate::recordings::options::setting::VARIABLE;
-use crate::recordings::recording::counted;
 use crate::text::wording::listed;
+use crate::wording::count as counted;
 
 type Variables<N> = BTreeMap<String, Vec<Leaf<N>>>;
 

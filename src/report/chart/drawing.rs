@@ -22,6 +22,11 @@ pub struct Drawing {
 }
 
 impl Drawing {
+    /// The columns that suit a grid of this many panels.
+    pub fn columns(panels: usize) -> usize {
+        if panels == 4 { 2 } else { 3 }
+    }
+
     pub fn single(panel: Panel, legend: &Legend) -> Self {
         Self::grid(vec![panel], 1, legend)
     }

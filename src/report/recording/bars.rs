@@ -13,7 +13,8 @@ use crate::report::chart::panel::Panel;
 use crate::report::data::series::{greatest, spread};
 use crate::report::memory;
 use crate::report::page::content::Block;
-use crate::report::words::{count, left_out};
+use crate::report::words::left_out;
+use crate::wording::count;
 
 const MOST_TAUS: usize = 6;
 const MOST_BARS: usize = 50;
@@ -21,10 +22,6 @@ const SIZE: [f64; 2] = [250.0, 190.0];
 
 pub fn colour(stands_out: bool) -> Colour {
     if stands_out { VERMILION } else { BLUE }
-}
-
-fn columns(panels: usize) -> usize {
-    if panels == 4 { 2 } else { 3 }
 }
 
 pub fn barcodes(session: &Session, loops: &[&Loop]) -> Result<Block> {
@@ -37,7 +34,7 @@ pub fn barcodes(session: &Session, loops: &[&Loop]) -> Result<Block> {
         );
         let title = format!("{}: {}", memory::spell(&session.setting, tau), barcode.summary());
         let mut panel = barcode::axes(SIZE, session.steps, barcode.bars.len().max(10)).titled(&title);
-        barcode.draw(&mut panel, |_, bar| {
+        barcode.draw(&mut panel, |bar| {
             colour(loops.iter().any(|long| long.tau == tau && long.bar == bar && long.stands_out()))
         });
         panels.push(panel);
@@ -52,7 +49,7 @@ pub fn barcodes(session: &Session, loops: &[&Loop]) -> Result<Block> {
         "Each bar is a loop in the complex, from its birth to its death.{}",
         left_out(panels.len(), taus.len(), "memories")
     );
-    let columns = columns(panels.len());
+    let columns = Drawing::columns(panels.len());
     Ok(session.figure("barcodes", "Barcodes", caption, Drawing::grid(panels, columns, &legend)))
 }
 
@@ -90,7 +87,7 @@ pub fn control(session: &Session, loops: &[&Loop]) -> Result<Option<Block>> {
         count(shifts, "shift"),
         left_out(panels.len(), taus.len(), "memories"),
     );
-    let columns = columns(panels.len());
+    let columns = Drawing::columns(panels.len());
     Ok(Some(session.figure(
         "control",
         "Long bars against the shift control",

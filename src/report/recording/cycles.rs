@@ -19,7 +19,8 @@ use crate::report::data::series::{greatest, least, mean, spread};
 use crate::report::data::value::Value;
 use crate::report::memory;
 use crate::report::page::content::Block;
-use crate::report::words::{count, left_out, measured, plain};
+use crate::report::words::{left_out, measured, plain};
+use crate::wording::count;
 
 const MOST_PANELS: usize = 6;
 const MOST_POSITIONS: usize = 3000;

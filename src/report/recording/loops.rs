@@ -8,7 +8,8 @@ use crate::report::data::setting::Setting;
 use crate::report::data::value::Value;
 use crate::report::memory;
 use crate::report::page::content::{Cell, Table};
-use crate::report::words::{count, list, measured, plain};
+use crate::report::words::{list, measured, plain};
+use crate::wording::count;
 
 /// A bar stands out from the control if its p-value is at most this.
 pub const LEVEL: f64 = 0.05;

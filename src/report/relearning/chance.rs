@@ -10,7 +10,8 @@ use crate::report::chart::legend::Legend;
 use crate::report::chart::panel::Panel;
 use crate::report::data::series::spread;
 use crate::report::page::content::Block;
-use crate::report::words::{count, left_out};
+use crate::report::words::left_out;
+use crate::wording::count;
 
 /// The lines along n under a pure fall.
 pub fn along_n<'r, 'a>(rows: &'r [Summary<'a>]) -> Vec<Line<'r, 'a>> {

@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::report::data::experiment::Experiment;
 use crate::report::data::series::{greatest, least};
 use crate::report::page::claim::{Claim, Finding, Paper, Verdict};
-use crate::report::words::{count, measured, percent, plain};
+use crate::report::words::{measured, percent, plain};
+use crate::wording::count;
 
 /// The paper's n, n1 and n2.
 const NETWORK: [f64; 3] = [100.0, 50.0, 50.0];

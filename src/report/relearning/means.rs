@@ -9,7 +9,8 @@ use crate::report::chart::legend::Legend;
 use crate::report::chart::panel::Panel;
 use crate::report::data::series::spread;
 use crate::report::page::content::Block;
-use crate::report::words::{count, left_out};
+use crate::report::words::left_out;
+use crate::wording::count;
 
 pub const LABEL: &str = "mean δ/n1 (error per association)";
 pub const PAPER: Pen = Pen::dashed(INK, 1.3);

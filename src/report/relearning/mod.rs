@@ -13,7 +13,8 @@ use crate::error::Result;
 use crate::report::data::experiment::Experiment;
 use crate::report::data::series::greatest;
 use crate::report::page::content::{Block, Cell, Section, Table};
-use crate::report::words::{count, measured, plain};
+use crate::report::words::{measured, plain};
+use crate::wording::count;
 
 pub fn section(experiment: &Experiment) -> Result<Section> {
     let rows = Summary::all(experiment)?;

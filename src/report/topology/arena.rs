@@ -8,7 +8,7 @@ use crate::report::chart::canvas::{Pen, Point};
 use crate::report::chart::colour::{INK, ORANGE};
 use crate::report::chart::panel::Panel;
 use crate::report::data::setting::Setting;
-use crate::report::words::count;
+use crate::wording::count;
 
 const CORNERS_OF_A_DISC: usize = 48;
 

@@ -10,7 +10,8 @@ use crate::report::chart::legend::Legend;
 use crate::report::chart::panel::Panel;
 use crate::report::memory;
 use crate::report::page::content::Block;
-use crate::report::words::{count, left_out, plain};
+use crate::report::words::{left_out, plain};
+use crate::wording::count;
 
 /// The width of a panel in a row of one for each arena.
 pub const SIDE: f64 = 148.0;
@@ -49,7 +50,7 @@ pub fn bars(example: &Example, barcode: &Barcode, side: f64) -> Panel {
     let or_more = if long == BARS && barcode.total > BARS { "≥ " } else { "" };
     let title = format!("{or_more}{long} long of {}", count(barcode.total, "bar"));
     let mut panel = barcode::axes([side, side], example.steps, BARS).titled(&title);
-    barcode.draw(&mut panel, |_, bar| if length(bar) >= example.long { VERMILION } else { GREY });
+    barcode.draw(&mut panel, |bar| if length(bar) >= example.long { VERMILION } else { GREY });
     panel
 }
 

@@ -9,7 +9,8 @@ use super::tables::{self, CALIBRATED, Cells, LEVEL};
 use crate::error::Result;
 use crate::report::data::series::{mean, median, share};
 use crate::report::page::claim::{Claim, Finding, Verdict};
-use crate::report::words::{count, fixed, percent, plain};
+use crate::report::words::{fixed, percent, plain};
+use crate::wording::count;
 
 // Each pair of limits is for "reproduced", and then for "partly".
 /// How far a value may lie from the paper's, as a share of it.

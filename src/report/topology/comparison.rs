@@ -16,7 +16,8 @@ use crate::report::data::series::{greatest, least, mean, spread};
 use crate::report::memory;
 use crate::report::page::claim::Verdict;
 use crate::report::page::content::{Block, Cell, Section, Table};
-use crate::report::words::{count, fixed, left_out, list};
+use crate::report::words::{fixed, left_out, list};
+use crate::wording::count;
 
 const MOST_PANELS: usize = 12;
 const MOST_BARS: usize = 30;
@@ -105,7 +106,7 @@ fn survival(baseline: &Variant, variants: &[Variant]) -> Vec<Block> {
 fn sensitivity(baseline: &Variant, variants: &[Variant]) -> Vec<Block> {
     let measured: Vec<_> =
         [baseline].into_iter().chain(variants).filter(|variant| !variant.difference().is_nan()).collect();
-    if measured.len() < 2 {
+    if measured.len() < 2 || baseline.difference().is_nan() {
         return Vec::new();
     }
     let mut text = format!(
@@ -192,7 +193,7 @@ fn curves(name: &str, baseline: &Variant, variants: &[Variant]) -> Block {
          and is left out where memory has another unit.{}",
         left_out(panels.len(), variants.len(), "settings"),
     );
-    let columns = if panels.len() == 4 { 2 } else { 3 };
+    let columns = Drawing::columns(panels.len());
     Block::figure(
         name,
         "Error against memory, beside the baseline",

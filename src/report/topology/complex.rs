@@ -13,7 +13,8 @@ use crate::report::chart::panel::Panel;
 use crate::report::data::series::{greatest, group, least, nearest, spread};
 use crate::report::memory;
 use crate::report::page::content::Block;
-use crate::report::words::{count, left_out, plain};
+use crate::report::words::{left_out, plain};
+use crate::wording::count;
 
 const SIDE: f64 = 250.0;
 const MOST_STEPS: usize = 5;
@@ -66,7 +67,7 @@ pub fn figure(example: &Example) -> Result<Option<Block>> {
         example.note(),
         left_out(shown.len(), snapshots.len(), "steps"),
     );
-    let columns = if panels.len() == 4 { 2 } else { 3 };
+    let columns = Drawing::columns(panels.len());
     Ok(Some(Block::figure(
         "complex",
         "The complex over its arena",

@@ -75,6 +75,9 @@ pub fn average<'c>(curves: impl IntoIterator<Item = &'c Curve>) -> Vec<Point> {
     group(errors).into_iter().map(|(tau, errors)| [tau, mean(errors)]).collect()
 }
 
+/// Keys that change the model by being present.
+pub const OPTIONAL_KEYS: [&str; 2] = ["arena.layout", "events.threshold_sd"];
+
 /// The keys of the model in which `setting` differs from `base`, other than the grid of rates,
 /// sizes and τ. A key that only one of them has follows from another difference, and is left out.
 pub fn changes<'a>(setting: &Setting<'a>, base: &Setting) -> Vec<&'a str> {
@@ -83,7 +86,8 @@ pub fn changes<'a>(setting: &Setting<'a>, base: &Setting) -> Vec<&'a str> {
             && ![RATE, SIZE, "events.tau"].contains(key)
     };
     let differs = |&key: &&str| {
-        (key == "arena.layout" || !base.values(key).is_empty()) && setting.values(key) != base.values(key)
+        (OPTIONAL_KEYS.contains(&key) || !base.values(key).is_empty())
+            && setting.values(key) != base.values(key)
     };
     setting.experiment.parameters.keys().map(String::as_str).filter(of_model).filter(differs).collect()
 }

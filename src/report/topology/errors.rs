@@ -12,7 +12,8 @@ use crate::report::data::series::{distinct, spread};
 use crate::report::data::setting::Setting;
 use crate::report::memory;
 use crate::report::page::content::{Block, Table};
-use crate::report::words::{count, fixed, left_out, plain};
+use crate::report::words::{fixed, left_out, plain};
+use crate::wording::count;
 
 const CHANCE: Pen = Pen { colour: GREY, width: 1.0, dash: "9 3 2 3" };
 const MEAN: Pen = Pen::solid(INK, 2.8);

@@ -11,7 +11,8 @@ use crate::report::chart::legend::Legend;
 use crate::report::data::setting::Setting;
 use crate::report::page::claim::{Claim, Finding, Verdict};
 use crate::report::page::content::{Block, Section, Table};
-use crate::report::words::{count, percent, plain};
+use crate::report::words::{percent, plain};
+use crate::wording::count;
 
 /// The binary model works if this share of its barcodes count right from some τ on.
 const EXACT: f64 = 0.9;

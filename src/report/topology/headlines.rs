@@ -9,7 +9,8 @@ use crate::report::data::experiment::Experiment;
 use crate::report::data::series::mean;
 use crate::report::data::setting::Setting;
 use crate::report::memory;
-use crate::report::words::{count, fixed, labelled, percent};
+use crate::report::words::{fixed, labelled, percent};
+use crate::wording::count;
 
 const MOST_LINES: usize = 4;
 

@@ -1,5 +1,6 @@
 //! The numbers that Chowdhury, Dai and Mémoli (2018) print.
 
+use super::condition::OPTIONAL_KEYS;
 use crate::report::data::setting::Setting;
 use crate::report::data::value::Value;
 
@@ -78,7 +79,7 @@ pub fn departures(setting: &Setting) -> Vec<&'static str> {
     keys.extend(
         (setting.numbers("arena.obstacles") != [0.0, 1.0, 2.0, 3.0, 4.0]).then_some("arena.obstacles"),
     );
-    keys.extend((!setting.values("arena.layout").is_empty()).then_some("arena.layout"));
+    keys.extend(OPTIONAL_KEYS.into_iter().filter(|key| !setting.values(key).is_empty()));
     keys
 }
 

@@ -16,7 +16,7 @@ use crate::report::data::series::spread;
 use crate::report::data::setting::Setting;
 use crate::report::page::claim::Paper;
 use crate::report::page::content::{Block, Section};
-use crate::report::words::count;
+use crate::wording::count;
 
 /// With more experiments than this, only the baseline's section has every figure.
 const MOST_IN_FULL: usize = 4;
@@ -139,7 +139,7 @@ fn choose_example<'a>(all: &[Counts<'a>], main: Option<&Condition>) -> Setting<'
 }
 
 fn introduction(whole: &Setting, counts: &[Counts]) -> Block {
-    let barcodes = counts.iter().map(|counts| counts.rows.len()).sum();
+    let barcodes = counts.iter().map(|counts| counts.rows.len()).sum::<usize>();
     let departures = published::departures(whole);
     let model = match departures.is_empty() {
         true => "The model is the paper’s".into(),

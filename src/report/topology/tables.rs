@@ -7,7 +7,8 @@ use crate::report::data::series::{distinct, mean};
 use crate::report::data::setting::Setting;
 use crate::report::memory;
 use crate::report::page::content::{Block, Cell, Table};
-use crate::report::words::{count, fixed, plain};
+use crate::report::words::{fixed, plain};
+use crate::wording::count;
 
 pub const LEVEL: f64 = 0.05;
 pub const CALIBRATED: &str = "The default field spacing, number of candidate paths and threshold were chosen to \
@@ -38,7 +39,7 @@ pub fn significance(setting: &Setting) -> Result<Option<Block>> {
     let cells = p_values(setting)?;
     let sides = same_side(&cells);
     let caption = format!(
-        "The share of null trials whose five clusters are better separated than the observed ones, at τ = {TAU}. \
+        "The share of null trials whose clusters are better separated than the observed ones, at τ = {TAU}. \
          It lies on the same side of {LEVEL} as the paper’s in {} of {}. {}",
         sides.iter().filter(|&&same| same).count(),
         count(sides.len(), "cell"),

@@ -31,7 +31,7 @@ pub const TABLES: &[Table] = &[
     },
     Table {
         name: "units",
-        columns: &[RECORDING, CELL, text("unit"), SPIKES, real("rate_hz", "Hz"), X, Y],
+        columns: &[RECORDING, CELL, text("unit"), text("label"), SPIKES, real("rate_hz", "Hz"), X, Y],
         fill: units,
     },
     Table {
@@ -88,6 +88,7 @@ fn units(inputs: &mut Inputs, index: usize, rows: &mut Rows) -> Result<()> {
     let units = inputs.get::<Recording>(index)?.units;
     rows.wholes("cell", 0..units.len() as u32);
     rows.texts("unit", units.iter().map(|unit| &unit.id));
+    rows.texts("label", units.iter().map(|unit| &unit.label));
     rows.wholes("spikes", units.iter().map(|unit| unit.spikes as i64));
     rows.reals("rate_hz", units.iter().map(|unit| unit.rate_hz));
     rows.reals("x", units.iter().map(|unit| unit.place.map(|place| place.0)));

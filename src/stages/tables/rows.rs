@@ -132,7 +132,7 @@ impl<'a> Rows<'a> {
 
 #[cfg(test)]
 mod tests {
-    use parquet::file::reader::SerializedFileReader;
+    use parquet::file::reader::{FileReader, SerializedFileReader};
     use parquet::record::Field;
     use proptest::prelude::*;
 
@@ -145,9 +145,9 @@ mod tests {
 
         #[test]
         fn the_parquet_crate_reads_back_what_was_written(
-            runs in (0..11, 1..200usize, 0.01..1.0).prop_flat_map(|(bits, longest, present)| {
-                let value = prop::option::weighted(present, -1..1i64 << bits);
-                prop::collection::vec((value, 1..=longest.saturating_sub(100).max(1)), 0..2000 / longest.saturating_sub(100).max(1))
+            runs in (0..11u32, prop::sample::select(&[1usize, 9, 150][..]), 0.01..1.0).prop_flat_map(|(bits, longest, present)| {
+                let value = prop::option::weighted(present, -1i64..(1i64 << bits));
+                prop::collection::vec((value, 1..=longest), 0..2000 / longest)
             }),
         ) {
             let values = Vec::from_iter(runs.iter().flat_map(|&(value, count)| std::iter::repeat_n(value, count)));
@@ -158,7 +158,7 @@ mod tests {
             rows.texts("c", values.iter().map(|value| format!("τ{value:?}")));
 
             let file = SerializedFileReader::new(bytes::Bytes::from(rows.finish().unwrap())).unwrap();
-            let read = file.into_iter().map(|row| Vec::from_iter(row.unwrap().into_columns().into_iter().map(|cell| cell.1)));
+            let read = file.get_row_iter(None).unwrap().map(|row| Vec::from_iter(row.unwrap().into_columns().into_iter().map(|cell| cell.1)));
             let written = values.iter().map(|value| {
                 let real = value.map_or(Field::Null, |value| Field::Double(value as f64 / 3.0));
                 vec![value.map_or(Field::Null, Field::Long), real, Field::Str(format!("τ{value:?}"))]
