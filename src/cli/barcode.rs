@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::cli::output::print;
 use crate::cli::recording;
+use crate::config::topology::MAX_TAU;
 use crate::error::{Error, Result};
 use crate::random::Rng;
 use crate::raster::Raster;
@@ -30,7 +31,7 @@ pub struct Args {
     /// The recording: a file or a folder
     path: PathBuf,
     /// The steps for which a group is remembered
-    #[arg(long, required = true, value_delimiter = ',', value_parser = clap::value_parser!(u32).range(..=1_000_000_000))]
+    #[arg(long, required = true, value_delimiter = ',', value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_TAU)))]
     tau: Vec<u32>,
     /// Add a p_value column, from this many copies with each unit shifted in time
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]

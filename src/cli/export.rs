@@ -8,6 +8,7 @@ use crate::cli::progress::Progress;
 use crate::cli::project::File;
 use crate::cli::recording;
 use crate::config::pipeline::Pipeline;
+use crate::config::topology::MAX_TAU;
 use crate::engine::execute::Engine;
 use crate::engine::stage::decode;
 use crate::engine::state::State;
@@ -35,7 +36,7 @@ pub struct Args {
     #[arg(required_unless_present = "experiment")]
     path: Option<PathBuf>,
     /// The steps for which a group is remembered
-    #[arg(long, value_parser = clap::value_parser!(u32).range(..=1_000_000_000))]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_TAU)))]
     tau: u32,
     /// Also write the step of each event, as CSV with event,step
     #[arg(long, value_name = "FILE")]

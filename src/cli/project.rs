@@ -52,7 +52,7 @@ pub fn plan<'a>(pipeline: &'a Pipeline, store: &Store) -> Result<Study<'a>> {
 /// The experiments that have results, with a warning for any whose results the file has outrun.
 pub fn published(pipeline: &Pipeline) -> Result<Vec<(String, Provenance)>> {
     let mut found = Vec::new();
-    let ledger = RefCell::new(Ledger::read(&pipeline.store.join("ledger")).unwrap_or_default());
+    let ledger = RefCell::new(Ledger::read(&Ledger::path(&pipeline.store)).unwrap_or_default());
     for experiment in &pipeline.experiments {
         let name = &experiment.name;
         let Some(last) = Provenance::read(&pipeline.results.join(name))? else {

@@ -12,13 +12,14 @@ use crate::topology::forgetting::memory::Forgetting;
 
 /// The most barcodes in one distance matrix.
 pub const MAX_COMPARED: u64 = 5000;
+pub const MAX_TAU: u32 = 1_000_000_000;
 const MAX_OBSTACLES: u64 = 1000;
 /// The most steps walked in choosing one trajectory.
 const MAX_WALKED: u64 = 1_000_000_000;
 
 const STEPS: Type = Whole(1, MAX_STEPS as u64);
 const LENGTH: Type = Positive(1e6);
-pub const TAU: Type = Whole(0, 1_000_000_000);
+pub const TAU: Type = Whole(0, MAX_TAU as u64);
 
 // Recordings have these too.
 pub const WINDOW: Key = key("events.window", STEPS, "3");

@@ -65,8 +65,8 @@ pub fn check(store: &Store, rehash: Rehash) -> Result<Vec<Damage>> {
     );
     let gone = known.keys().map(|name| store.packs_folder().join(name)).filter(|path| !path.exists());
     found.extend(gone.map(|path| whole_file(path, "missing")));
-    if Ledger::read(&store.root.join("ledger")).is_none() {
-        found.push(whole_file(store.root.join("ledger"), "damaged"));
+    if Ledger::read(&Ledger::path(&store.root)).is_none() {
+        found.push(whole_file(Ledger::path(&store.root), "damaged"));
     }
     if !catalog.packs.is_empty() && read_format(&store.root) != Some(FORMAT) {
         found.push(whole_file(store.root.join("FORMAT"), "damaged or missing"));

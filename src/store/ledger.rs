@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{fs, io};
 
@@ -39,6 +39,11 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    /// Its place in the store at `root`.
+    pub fn path(root: &Path) -> PathBuf {
+        root.join("ledger")
+    }
+
     /// Empty if there is none, and `None` if it is damaged.
     pub fn read(path: &Path) -> Option<Self> {
         let Ok(bytes) = fs::read(path) else { return Some(Self::default()) };

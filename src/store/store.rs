@@ -113,7 +113,7 @@ impl Store {
             catalog: RwLock::default(),
             pending: Mutex::new(Pending::new()),
             writing: RwLock::default(),
-            ledger: Mutex::new(Ledger::read(&root.join("ledger")).unwrap_or_default()),
+            ledger: Mutex::new(Ledger::read(&Ledger::path(root)).unwrap_or_default()),
         };
         store.reload()?;
         Ok(store)
@@ -156,7 +156,7 @@ impl Store {
 
     /// Writes the ledger if it has changed. It is only a cache, so a failure is no error.
     pub fn save_ledger(&self) {
-        let (mut ledger, path) = (self.ledger(), self.root.join("ledger"));
+        let (mut ledger, path) = (self.ledger(), Ledger::path(&self.root));
         ledger.files.retain(|path, _| Path::new(path).exists());
         if Ledger::read(&path).as_ref() != Some(&*ledger) {
             _ = ledger.write(&path);
