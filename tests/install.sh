@@ -8,7 +8,7 @@ trap 'rm -rf "$dir"' EXIT
 # Shared, so that the dependencies compile once.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
 
-cargo package --workspace --locked --no-verify --quiet --manifest-path "$root/Cargo.toml"
+cargo package --workspace --exclude transience-python --locked --no-verify --quiet --manifest-path "$root/Cargo.toml"
 cd "$dir"
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' "$root/Cargo.toml")
 mkdir -p packages/.cargo

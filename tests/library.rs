@@ -71,7 +71,7 @@ fn a_caller_can_cancel_a_study_and_go_on_from_there() {
     };
     assert!(run(600).err().unwrap().to_string().contains("interrupted"));
     assert!(!folder.path().join("data/results").exists());
-    let tallies = run(usize::MAX).unwrap();
+    let tallies = run(usize::MAX).unwrap().tallies;
     assert!(tallies.iter().map(|tally| tally.cached).sum::<usize>() >= 600);
     assert!(folder.path().join("data/results/net/delta.parquet").exists());
 }

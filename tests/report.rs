@@ -21,7 +21,9 @@ fn page(project: &Project) -> String {
         assert!(!markup.contains(flaw), "the page has {flaw:?}");
     }
     for link in body.split("href=\"").skip(1).map(|rest| &rest[..rest.find('"').unwrap()]) {
-        if !link.starts_with('#') {
+        if let Some(id) = link.strip_prefix('#') {
+            assert!(body.contains(&format!("id=\"{id}\"")), "{link} leads nowhere");
+        } else {
             let bytes = fs::read(project.path("data/results").join(link)).expect(link);
             assert!(bytes.starts_with(if link.ends_with(".png") { b"\x89PNG" } else { b"<svg" }), "{link}");
         }
@@ -48,13 +50,49 @@ fn figures_follow_the_tables_and_a_second_report_is_the_same() {
     assert!(page(&project).contains("data-slider="));
     let maze =
         ["arenas", "betti", "complex", "dendrograms", "distances", "error", "learning_times", "long_bars"];
-    let expected: Vec<_> =
-        maze.iter().map(|name| format!("maze-{name}")).chain(["net-delta".into()]).collect();
+    let expected: Vec<_> = maze
+        .iter()
+        .map(|name| format!("maze-{name}"))
+        .chain(["memory", "net-delta"].map(Into::into))
+        .collect();
     assert_eq!(figures(&project), expected);
 
     let before = project.results();
     project.ok(&["report"]);
     assert_eq!(project.results(), before);
+}
+
+#[test]
+fn only_the_figures_that_changed_are_drawn_again() {
+    let project = Project::finished(SMALL);
+    let drew = |figures: &str| project.ok(&["report"]).ended(0, &[&format!("Drew {figures}.")]);
+    drew("8 figures and reused 0");
+    let first = project.results();
+    project.ok(&["gc"]);
+    drew("0 figures and reused 8");
+    project.run(&["--set=seeds=4"]);
+    drew("1 figure and reused 7");
+    project.run(&["--set=significance.trials=30"]);
+    project.ok(&["report"]);
+
+    // From the store, then with one that cannot be used, and with none.
+    project.run(&[]);
+    fs::remove_dir_all(project.path("data/results/figures")).unwrap();
+    drew("0 figures and reused 8");
+    assert_eq!(project.results(), first);
+    project.write("data/store/FORMAT", "transience store 99\n");
+    drew("8 figures and reused 0");
+    fs::remove_dir_all(project.path("data/store")).unwrap();
+    drew("8 figures and reused 0");
+    assert_eq!(project.results(), first);
+    assert!(!project.path("data/store").exists());
+}
+
+#[test]
+fn the_page_opens_with_two_figures_and_then_the_claims() {
+    let page = page(&Project::new(&SMALL.replace("seeds = 3", "seeds = 30")));
+    let places = ["figure-memory", "figure-relearning", "<table class=\"claims\"", "class=\"claim\""];
+    assert!(places.map(|place| page.find(place).expect(place)).is_sorted());
 }
 
 #[test]
@@ -197,6 +235,9 @@ fn labelled_recordings_get_cycles_controls_and_distances() {
 #[test]
 fn a_damaged_table_is_named() {
     let project = Project::finished("[relearning.net]\nseeds = 2");
+    project.ok(&["report"]);
+    fs::remove_file(project.path("data/results/net/delta_summary.parquet")).unwrap();
+    project.call(&["report"]).ended(1, &["delta_summary.parquet", "transience run"]);
     project.write("data/results/net/delta_summary.parquet", "PAR1");
     project.call(&["report"]).ended(1, &["delta_summary.parquet", "transience run"]);
 }

@@ -294,3 +294,36 @@ fn too_few_shifts_are_remarked_on() {
     assert!(!barcode("ring.csv", "19").contains("note:"));
     assert!(barcode("lone.csv", "19").contains("no bar, and so no p-value"));
 }
+
+/// The paper's model at one rate and size, with and without its spurious edges.
+const SPURIOUS: &str = "[topology.maze]
+trials = 3
+raster = { rate_hz = 16, field_size_cm = 15 }
+events = { leave_out = ['nothing', 'across', 'spurious'], tau = [1000, 2000, 5000] }
+excess.tau = [2000, 5000]
+classification.draws = 200";
+
+#[test]
+fn the_explanation_is_judged_by_the_counts_and_the_errors() {
+    let told = Told::of(SPURIOUS);
+    told.judges("Spurious edges make", "not reproduced", "the best memory needs those edges too");
+    told.judges("do this harm", "not reproduced", "With every edge the error rises");
+    for words in
+        ["figures/without_spurious.svg", "figures/excess_fates.svg", "Excess loops with the paper’s model"]
+    {
+        told.shows(words);
+    }
+    // No edge is this long, so none is left out and none makes a loop.
+    told.project.edit("events = {", "events = { spurious_reach = 100,");
+    let told = Told::after_run(told.project);
+    told.judges("Spurious edges make", "not reproduced", "none of the rise is gone");
+    told.judges("are forgotten, and those", "not tested", "fewer than 30 loops");
+}
+
+#[test]
+fn without_a_rise_there_is_nothing_to_explain() {
+    let told =
+        Told::of(&SPURIOUS.replace("events = {", "trajectory.candidates = 1\nevents = { threshold = 1000,"));
+    told.supports_nothing();
+    told.judges("Spurious edges make", "not tested", "no rise to explain");
+}

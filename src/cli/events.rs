@@ -5,20 +5,19 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::{ParseError, VariantNames};
 use transience_core::raster::MAX_STEPS;
-use transience_shape::stages::VerticesOfRecording;
 use transience_shape::states::Vertices;
 use transience_topology::activity::Activity;
-use transience_topology::forgetting::memory::{Complex, Forgetting, Rule};
-use transience_topology::stages::FindGroups;
+use transience_topology::forgetting::memory::{Complex, Forgetting};
 
 use crate::cli::recording::between;
+use crate::driver::barcodes::Events;
 
 #[derive(clap::Args)]
 #[group(id = "events", multiple = true)]
 pub struct Args {
     /// With `states`, population states take the place of cells
     #[arg(long, default_value = "cells", value_parser = choice::<Vertices>())]
-    pub vertices: Vertices,
+    vertices: Vertices,
     /// The steps over which a cell's spikes are summed
     #[arg(long, value_name = "STEPS", default_value = "3", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_STEPS)))]
     window: u32,
@@ -42,21 +41,8 @@ fn choice<T: VariantNames + FromStr<Err = ParseError> + Clone + Send + Sync + 's
 }
 
 impl Args {
-    pub fn vertices(&self, seed: u64) -> VerticesOfRecording {
-        VerticesOfRecording { vertices: self.vertices, seed }
-    }
-
-    pub fn groups(&self) -> FindGroups {
-        FindGroups {
-            activity: Activity {
-                window: self.window,
-                threshold: self.threshold,
-                threshold_sd: self.threshold_sd,
-            },
-        }
-    }
-
-    pub fn rule(&self, seed: u64) -> Rule {
-        Rule::new(self.forgetting, self.complex, seed, || [0, 0])
+    pub fn chosen(&self, seed: u64) -> Events {
+        let Self { vertices, window, threshold, threshold_sd, forgetting, complex } = *self;
+        Events { seed, vertices, activity: Activity { window, threshold, threshold_sd }, forgetting, complex }
     }
 }

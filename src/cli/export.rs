@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use transience_core::error::{Error, Result};
-use transience_core::stage::Stage;
 use transience_engine::files::replace;
 use transience_topology::forgetting::memory::Memory;
 
@@ -72,15 +71,9 @@ impl Args {
             }
             (None, path) => {
                 let path = path.as_deref().unwrap_or(Path::new(""));
-                let vertices = self
-                    .reading
-                    .read(path)
-                    .and_then(|read| self.events.vertices(self.reading.seed).run(read));
-                let groups = vertices.and_then(|vertices| self.events.groups().run(vertices.raster));
-                (
-                    groups.map_err(|error| flags::in_error(error.in_file(path)))?,
-                    self.events.rule(self.reading.seed),
-                )
+                let events = self.events.chosen(self.reading.seed);
+                let groups = self.reading.read(path).and_then(|recording| events.groups(recording));
+                (groups.map_err(|error| flags::in_error(error.in_file(path)))?.1, events.rule())
             }
         };
         let changes = Memory::whole(&groups, rule).history(self.tau).map_err(Error::input)?.changes();

@@ -21,6 +21,7 @@ const FLAGS: &[(&str, &str)] = &[
     (POSITION, "--position"),
     (DIM, "--dim"),
     (TAU, "--tau"),
+    ("`control.shifts`", "--shifts"),
     ("`events.threshold`", "--threshold"),
     ("`events.threshold_sd`", "--threshold-sd"),
 ];

@@ -24,6 +24,8 @@ mod tables;
 mod verify;
 mod zigzag;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -65,13 +67,25 @@ Examples:
 
 Exit status: 0 for success, 2 for bad input or usage, 1 for any other failure.";
 
+/// How a job on a cluster can start this program again.
+pub enum Program {
+    Itself,
+    /// As the package of this interpreter.
+    Python(PathBuf),
+}
+
 /// The whole of the `transience` program.
 pub fn run(code: Code) -> ExitCode {
+    run_as(code, &Program::Itself, std::env::args_os().collect()).into()
+}
+
+/// The first argument is the program's name. It returns the exit status, unless it exits first.
+pub fn run_as(code: Code, program: &Program, arguments: Vec<OsString>) -> u8 {
     quieten_caught_panics();
     let driver = &Driver { code, watcher: Arc::new(Console::new()) };
-    let outcome = match Command::parse() {
+    let outcome = match Command::parse_from(arguments) {
         Command::Init(args) => args.run(),
-        Command::Run(args) => args.run(driver),
+        Command::Run(args) => args.run(driver, program),
         Command::Status(args) => args.run(driver),
         Command::Report(args) => args.run(driver),
         Command::Tables(args) => args.run(driver),
@@ -80,7 +94,7 @@ pub fn run(code: Code) -> ExitCode {
         Command::Gc(args) => args.run(driver),
         Command::Merge(args) => args.run(driver),
         Command::Shape(args) => args.run(&*driver.watcher).map_err(flags::in_error),
-        Command::Barcode(args) => args.run().map_err(flags::in_error),
+        Command::Barcode(args) => args.run(&*driver.watcher).map_err(flags::in_error),
         Command::Export(args) => args.run(driver),
         Command::Zigzag(args) => args.run(),
         Command::Bottleneck(args) => args.run().map_err(flags::in_error),
@@ -89,14 +103,14 @@ pub fn run(code: Code) -> ExitCode {
     outcome.map_or_else(
         |error| {
             say!("error: {error}");
-            error.exit_status().into()
+            error.exit_status()
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }
 
 /// A damaged file can make another crate's reader panic, which the user sees as an error instead.
-fn quieten_caught_panics() {
+pub fn quieten_caught_panics() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !panic_is_caught() {

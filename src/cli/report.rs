@@ -1,10 +1,11 @@
 //! `transience report`
 
 use transience_core::error::Result;
+use transience_core::wording::count;
 
 use crate::cli::output::say;
 use crate::cli::project::Selection;
-use crate::driver::Driver;
+use crate::driver::{Driver, Reported};
 
 /// Draw the results as one HTML page, and each figure as SVG and PNG
 #[derive(clap::Args)]
@@ -15,8 +16,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, driver: &Driver) -> Result<()> {
-        let page = driver.report(&self.selection.load()?)?;
-        say!("The report is {}.", page.display());
+        let Reported { page, figures, drawn } = driver.report(&self.selection.load()?)?;
+        say!(
+            "Drew {} and reused {}. The report is {}.",
+            count(drawn, "figure"),
+            figures - drawn,
+            page.display()
+        );
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use transience_engine::plan::Wave;
 
 use crate::cli::output::{aligned, print, say};
 use crate::cli::project::Selection;
-use crate::cli::{console, slurm};
+use crate::cli::{Program, console, slurm};
 use crate::driver::{Driver, Shard, Tally};
 
 /// Bring the results up to date
@@ -59,7 +59,7 @@ fn parse_wave(text: &str) -> Result<Wave, &'static str> {
 }
 
 impl Args {
-    pub fn run(self, driver: &Driver) -> Result<()> {
+    pub fn run(self, driver: &Driver, program: &Program) -> Result<()> {
         let started = Instant::now();
         if self.executor == Executor::Local && (self.slurm.dry_run || self.slurm.no_wait) {
             let error = Error::input("--dry-run and --no-wait go with --executor slurm");
@@ -71,14 +71,16 @@ impl Args {
             .build_global()
             .map_err(|cause| Error::failure(cause).help("lower --jobs"))?;
         let pipeline = self.selection.load()?;
-        if self.executor == Executor::Slurm && !self.slurm.run(driver, &pipeline, &self.selection)? {
+        if self.executor == Executor::Slurm && !self.slurm.run(driver, program, &pipeline, &self.selection)? {
             return Ok(());
         }
 
         console::stop_on_interrupt();
-        let tallies = match self.shard {
-            Some((index, of)) => driver.run_shard(&pipeline, Shard { wave: self.wave, index, of })?,
-            None => driver.run(&pipeline)?,
+        let (tallies, headlines) = match self.shard {
+            Some((index, of)) => {
+                (driver.run_shard(&pipeline, Shard { wave: self.wave, index, of })?, Vec::new())
+            }
+            None => driver.run(&pipeline).map(|finished| (finished.tallies, finished.headlines))?,
         };
 
         let [computed, cached] =
@@ -92,7 +94,7 @@ impl Args {
             started.elapsed().as_secs_f64()
         );
         if self.shard.is_none() {
-            driver.headlines(&pipeline).iter().for_each(|line| say!("  {line}"));
+            headlines.iter().for_each(|line| say!("  {line}"));
             say!("The tables are in {}.", pipeline.results.display());
         }
         if self.json { print(|out| writeln!(out, "{}", json!({ "stages": tallies }))) } else { Ok(()) }
@@ -102,7 +104,7 @@ impl Args {
 /// The tallies summed over experiments, a line for each stage.
 fn by_stage(tallies: &[Tally]) -> String {
     let mut rows = vec![["stage", "computed", "reused", "seconds"].map(String::from).to_vec()];
-    for stage in tallies.iter().map(|tally| tally.stage) {
+    for stage in tallies.iter().map(|tally| &*tally.stage) {
         let all = tallies.iter().filter(|tally| tally.stage == stage);
         let sum = |of: fn(&Tally) -> f64| all.clone().map(of).sum::<f64>();
         let (computed, cached) = (sum(|tally| tally.computed as f64), sum(|tally| tally.cached as f64));

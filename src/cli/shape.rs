@@ -9,12 +9,12 @@ use transience_core::recording::Recording;
 use transience_engine::files::replace;
 use transience_engine::watcher::Watcher;
 use transience_report::Format;
-use transience_report::shape::{self, Angle, Picture};
-use transience_shape::analysis::{Analysis, DEFAULT_FITS};
-use transience_shape::shape::{Loop, Shape, rounded};
+use transience_report::shape::verdict;
+use transience_shape::shape::{Shape, rounded};
 
 use crate::cli::output::{print, refuse_foreign};
 use crate::cli::recording;
+use crate::driver::shape::{analyse, lengths, picture, time};
 
 const ANGLES_HEADER: &str = "time,loop,angle";
 
@@ -55,7 +55,8 @@ impl Args {
         let plot =
             self.plot.as_deref().map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
         let recording = self.reading.read(&self.path)?;
-        let shape = self.analyse(&recording, watcher)?;
+        let shape =
+            analyse(&recording, self.reading.seed, watcher).map_err(|error| error.in_file(&self.path))?;
 
         if let Some(path) = &self.angles {
             replace(path, |out| write_angles(out, &recording, &shape))?;
@@ -66,31 +67,13 @@ impl Args {
         }
         print(|out| match self.json {
             true => writeln!(out, "{:#}", summary(&recording, &shape)),
-            false => writeln!(out, "{}. {}", shape::verdict(shape.count()), shape.reason),
+            false => writeln!(out, "{}. {}", verdict(shape.count()), shape.reason),
         })
-    }
-
-    fn analyse(&self, recording: &Recording, watcher: &dyn Watcher) -> Result<Shape> {
-        let analysis = Analysis { seed: self.reading.seed, fits: DEFAULT_FITS };
-        watcher.planned(analysis.work());
-        watcher.started("shape");
-        let advance = || {
-            watcher.advanced(1);
-            Ok(())
-        };
-        let shape = analysis.shape(&recording.raster, &recording.kept, recording.step_s, &advance);
-        watcher.finished();
-        shape.map_err(|error| error.in_file(&self.path))
     }
 }
 
 fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// The middle of a step, to the nanosecond.
-fn time(recording: &Recording, step: u32) -> f64 {
-    ((recording.start_s + (f64::from(step) + 0.5) * recording.step_s) * 1e9).round() / 1e9
 }
 
 fn write_angles(out: &mut dyn Write, recording: &Recording, shape: &Shape) -> io::Result<()> {
@@ -108,32 +91,8 @@ fn summary(recording: &Recording, shape: &Shape) -> Value {
         "loops": shape.count(),
         "reason": shape.reason,
         "units": shape.cells.len(),
-        "lengths": Vec::from_iter(shape.bars.iter().map(|bar| (bar.length * 1e3).round() / 1e3)),
+        "lengths": lengths(shape),
         "turns": Vec::from_iter(shape.found().iter().map(|found| found.turns)),
         "notes": recording.notes,
     })
-}
-
-fn picture(recording: &Recording, shape: &Shape) -> Picture {
-    let angle = |found: &Loop| Angle {
-        steps: shape
-            .steps
-            .iter()
-            .zip(&found.angles)
-            .map(|(&step, &angle)| [step.into(), angle.into()])
-            .collect(),
-        tuning: found
-            .tuning
-            .iter()
-            .map(|rates| rates.map(|rate| rate.map_or(f64::NAN, f64::from)).to_vec())
-            .collect(),
-    };
-    Picture {
-        count: shape.count(),
-        bars: shape.bars.iter().map(|bar| [bar.birth, bar.length, bar.shortest, bar.longest]).collect(),
-        angles: shape.found().iter().map(angle).collect(),
-        positions: recording.positions.iter().map(|&(step, x, y)| [step.into(), x, y]).collect(),
-        start_s: recording.start_s,
-        step_s: recording.step_s,
-    }
 }

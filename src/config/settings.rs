@@ -122,6 +122,17 @@ impl Settings {
         self.values[index] = Some(values);
     }
 
+    /// Takes a key out of force.
+    pub fn unset(&mut self, name: &str) {
+        let index = self.index(name);
+        self.values[index] = None;
+    }
+
+    /// Whether the user gave it a value.
+    pub fn is_given(&self, name: &str) -> bool {
+        self.places[self.index(name)].is_some()
+    }
+
     pub fn text(&self, name: &str) -> Option<&str> {
         self.get(name).first().and_then(Value::as_str)
     }

@@ -8,10 +8,11 @@ use transience_shape::states::Vertices;
 use transience_sim::animal::ObstacleRule;
 use transience_sim::exploration::Motion;
 use transience_sim::firing::FiringModel;
+use transience_spurious::stages::LeftOut;
 use transience_topology::forgetting::memory::{Complex, Forgetting};
 
 use crate::config::key::Role::{Count, List, Set, Shown, Single, Within};
-use crate::config::key::Type::{Choice, Positive, Real, Record, Whole};
+use crate::config::key::Type::{Choice, Positive, Real, Record, Text, Whole};
 use crate::config::key::{Key, Kind, Type, key};
 use crate::config::settings::Settings;
 
@@ -39,7 +40,7 @@ pub const DRAWS: Key = key("classification.draws", Whole(1, 10_000_000), "1000")
 pub const KIND: Kind = Kind {
     name: "topology",
     keys: KEYS,
-    optional: &["significance", "betti", "snapshots", "shape"],
+    optional: &["significance", "betti", "snapshots", "excess", "shape"],
     complete,
 };
 
@@ -53,6 +54,8 @@ const KEYS: &[Key] = &[
     key("arena.layout", Record(&OBSTACLE), "").role(List),
     key("arena.fields", Whole(1, MAX_CELLS as u64), "150"),
     key("arena.min_spacing_cm", Real(0.0, 1e6), "11.5"),
+    key("arena.centres", Text, "").role(Single),
+    key("trajectory.path", Text, "").role(Single),
     key("trajectory.model", Choice(Motion::VARIANTS), "'billiards'").as_column("trajectory_model"),
     key("trajectory.obstacle_rule", Choice(ObstacleRule::VARIANTS), "'follow'"),
     key("trajectory.steps", STEPS, "5000"),
@@ -77,6 +80,8 @@ const KEYS: &[Key] = &[
     THRESHOLD_SD,
     FORGETTING,
     COMPLEX,
+    key("events.leave_out", Choice(LeftOut::VARIANTS), "'nothing'"),
+    key("events.spurious_reach", Positive(1e6), "2"),
     key("events.tau", TAU, "{ from = 50, to = 5000, step = 50 }").role(Within),
     key("long_bars.length", STEPS, "4000"),
     DRAWS,
@@ -84,6 +89,7 @@ const KEYS: &[Key] = &[
     key("significance.trials", Whole(1, 10_000_000), "5000").as_column("null_trials"),
     key("significance.bars", Whole(1, 10_000), "15").as_column("null_bars"),
     key("betti.tau", TAU, "2000").role(Within),
+    key("excess.tau", TAU, "2000").role(Within),
     key("snapshots.tau", TAU, "2000").role(Within),
     key("snapshots.steps", Whole(0, MAX_STEPS as u64), "[1000, 2500, 4999]").role(Set),
 ];
@@ -106,6 +112,25 @@ pub fn has_states(settings: &Settings) -> bool {
     settings.get(VERTICES.name).iter().any(|name| name.as_str().map(str::parse) == Some(Ok(Vertices::States)))
 }
 
+pub fn leaves_out_edges(settings: &Settings) -> bool {
+    settings
+        .get("events.leave_out")
+        .iter()
+        .any(|name| name.as_str().map(str::parse) != Some(Ok(LeftOut::Nothing)))
+}
+
+/// Takes out of force the keys that a user's own file stands in for, so that no record says that they applied.
+fn give_way_to_files(settings: &mut Settings) {
+    let is_replaced = |name: &str| match name {
+        "arena.fields" | "arena.min_spacing_cm" => settings.has("arena.centres"),
+        "trajectory.path" | "trajectory.step_s" => false,
+        "trajectory.steps" if settings.is_given(name) => false,
+        _ => name.starts_with("trajectory.") && settings.has("trajectory.path"),
+    };
+    let replaced = Vec::from_iter(KEYS.iter().map(|key| key.name).filter(|name| is_replaced(name)));
+    replaced.into_iter().for_each(|name| settings.unset(name));
+}
+
 fn check_shape(obstacle: &mut Settings) -> Result<()> {
     match ["x_cm", "y_cm", "radius_cm", "width_cm", "height_cm"].map(|name| obstacle.has(name)) {
         [true, true, true, false, false] | [true, true, false, true, true] => Ok(()),
@@ -116,6 +141,11 @@ fn check_shape(obstacle: &mut Settings) -> Result<()> {
 
 fn complete(settings: &mut Settings) -> Result<()> {
     let refuse = |key, what: String, fix| Err(Error::input(what).help(fix).blame(key));
+    give_way_to_files(settings);
+    if has_states(settings) && (leaves_out_edges(settings) || settings.has("excess.tau")) {
+        let what = "states have no place fields, so none of their edges is spurious".into();
+        return refuse("events.vertices", what, "remove `excess` and `events.leave_out`, or use cells");
+    }
     let listed = if settings.has("arena.layout") { settings.get("arena.layout").len() as u64 } else { 4 };
     if listed > MAX_OBSTACLES {
         let what = format!("the layout has {listed} obstacles, and the limit is {MAX_OBSTACLES}");

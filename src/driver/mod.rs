@@ -1,21 +1,30 @@
-//! Plans, runs and publishes a study. The command line is one thin caller of this.
+//! Plans, runs and publishes a study. The command line and the Python package are thin callers of this.
 
+pub mod barcodes;
 mod reasons;
+mod receipt;
+mod report;
 mod results;
+pub mod shape;
 mod status;
 mod tally;
 mod upkeep;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use transience_core::error::{Error, Result};
 use transience_core::stage::Artifact;
 use transience_engine::execute::{Engine, cancelled};
 use transience_engine::files::create_folder;
+use transience_engine::hash::Hash;
 use transience_engine::lock::Lock;
+use transience_engine::plan::TaskId;
+use transience_engine::results::provenance::Provenance;
 use transience_engine::results::publish::{Edition, Source, Stranger};
 use transience_engine::state::State;
 use transience_engine::store::check::{Rehash, mend};
+use transience_engine::store::ledger::Ledger;
 use transience_engine::store::store::{Access, Store};
 use transience_topology::forgetting::memory::Rule;
 use transience_topology::groups::Groups;
@@ -29,6 +38,7 @@ pub use transience_engine::code::Code;
 pub use transience_engine::plan::Wave;
 pub use transience_engine::watcher::Watcher;
 
+pub use self::report::Reported;
 pub use self::results::{Published, Results};
 pub use self::status::Status;
 pub use self::tally::Tally;
@@ -41,6 +51,17 @@ pub struct Driver {
     pub watcher: Arc<dyn Watcher>,
 }
 
+/// Each experiment's name and record.
+type Records = Vec<(String, Provenance)>;
+
+/// What a run did, and what it published.
+pub struct Finished {
+    pub tallies: Vec<Tally>,
+    /// The main results, in a few lines.
+    pub headlines: Vec<String>,
+    pub records: Records,
+}
+
 #[derive(Clone, Copy)]
 pub struct Shard {
     pub wave: Wave,
@@ -50,23 +71,45 @@ pub struct Shard {
 
 impl Driver {
     /// Brings the results up to date.
-    pub fn run(&self, pipeline: &Pipeline) -> Result<Vec<Tally>> {
-        let (store, study) = self.open(pipeline, Access::Write)?;
-        let (engine, mut state) = (Engine { plan: &study.plan, store: &store }, State::new(&study.plan));
-        // The second round is for a table that turns out to be damaged only as it is copied.
-        for rehash in [Rehash::Touched, Rehash::All] {
-            mend(&store, rehash)?;
-            let computed = engine.execute(&study.plan.tasks(), &mut state);
-            let published = computed
-                .map_err(|failure| study.locate(failure.task, failure.error))
-                .and_then(|()| self.publish(pipeline, &study, &state, &store));
-            store.save_ledger();
-            if published? {
-                return Ok(tally::tally(&study, &state, None));
-            }
+    pub fn run(&self, pipeline: &Pipeline) -> Result<Finished> {
+        let ledger = Ledger::open(&pipeline.store);
+        if let Some(finished) = receipt::redeem(self.code, pipeline, &ledger) {
+            ledger.save(&pipeline.store, &*self.watcher);
+            return Ok(finished);
         }
-        Err(Error::failure("tables keep going missing from the store")
-            .help("run `transience verify`, and check the disk"))
+        let store = self.store(&pipeline.store, Access::Write)?;
+        // So that no recording is hashed twice.
+        store.ledger.seen().files.append(&mut ledger.seen().files);
+        let study = self.plan(pipeline, &store)?;
+        let mut state = State::new(&study.plan);
+        let records = until_whole(&store, || {
+            study.compute(&study.plan.tasks(), &store, &mut state)?;
+            self.publish(pipeline, &study, &state, &store)
+        })?;
+        // There are none where a rival is replacing the tables.
+        let headlines = report::headlines(pipeline, &records, &store.ledger);
+        let is_whole = headlines.is_ok();
+        let finished = Finished {
+            tallies: tally::tally(&study, &state, None),
+            headlines: headlines.unwrap_or_default(),
+            records,
+        };
+        if is_whole {
+            receipt::keep(self.code, pipeline, &study.experiments, &finished, &store.ledger);
+            store.save_ledger();
+        }
+        Ok(finished)
+    }
+
+    /// The Parquet files of a run's table, by their hashes. The store keeps them when a later run has
+    /// replaced the results.
+    pub fn table(&self, store: &Path, parts: &[String]) -> Result<Vec<Vec<u8>>> {
+        let gone = || Error::failure("the store no longer has this table").in_file(store).help("run again");
+        let store = self.store(store, Access::Read)?;
+        parts
+            .iter()
+            .map(|part| store.load(Hash::from_hex(part).ok_or_else(gone)?)?.ok_or_else(gone))
+            .collect()
     }
 
     /// Does one share of the work, and publishes nothing. It does not rehash what other shards wrote,
@@ -76,8 +119,7 @@ impl Driver {
         let (plan, mut state) = (&study.plan, State::new(&study.plan));
         let tasks =
             plan.closure(plan.shards(shard.wave, shard.of).into_iter().nth(shard.index).unwrap_or_default());
-        let computed = Engine { plan, store: &store }.execute(&tasks, &mut state);
-        computed.map_err(|failure| study.locate(failure.task, failure.error))?;
+        study.compute(&tasks, &store, &mut state)?;
         let mut considered = vec![false; plan.len()];
         tasks.iter().for_each(|task| considered[task.index()] = true);
         Ok(tally::tally(&study, &state, Some(&considered)))
@@ -94,32 +136,45 @@ impl Driver {
         mend(&store, Rehash::Touched)?;
         let computed = Engine { plan: &plan, store: &store }.execute(&plan.closure([events]), &mut state);
         computed.map_err(|failure| experiment.settings.locate(failure.error))?;
-        let bytes = state.of(events).content.map(|content| store.load(content)).transpose()?.flatten();
         let lost = || {
             Error::failure("the events are damaged in the store")
                 .help("run `transience verify`, and try again")
         };
-        Ok((Groups::from_bytes(bytes.ok_or_else(lost)?)?, rule))
+        Ok((load(&store, &state, events)?.ok_or_else(lost)?, rule))
     }
 
-    /// Returns false if the store has lost a table.
-    fn publish(&self, pipeline: &Pipeline, study: &Study, state: &State, store: &Store) -> Result<bool> {
+    /// Returns each experiment's record, or `None` if the store has lost a table.
+    fn publish(
+        &self,
+        pipeline: &Pipeline,
+        study: &Study,
+        state: &State,
+        store: &Store,
+    ) -> Result<Option<Records>> {
         create_folder(&pipeline.results)?;
-        let (watcher, mut whole) = (&*self.watcher, true);
+        let (watcher, mut whole, mut records) = (&*self.watcher, true, Vec::new());
         let _lock = Lock::exclusive(&pipeline.results, watcher)?;
         for planned in &study.experiments {
             if watcher.is_cancelled() {
                 return Err(cancelled());
             }
-            let record = &provenance(&study.plan, planned, pipeline.seed, state).expect("every task is done");
+            let record = provenance(&study.plan, planned, pipeline.seed, state).expect("every task is done");
             let (folder, ledger) = (&pipeline.results.join(&planned.experiment.name), &store.ledger);
-            whole &= Edition { folder, record, source: store, stranger: Stranger::Refuse, ledger, watcher }
-                .publish()?;
+            whole &= Edition {
+                folder,
+                record: &record,
+                source: store,
+                stranger: Stranger::Refuse,
+                ledger,
+                watcher,
+            }
+            .publish()?;
+            records.push((planned.experiment.name.clone(), record));
         }
-        Ok(whole)
+        Ok(whole.then_some(records))
     }
 
-    fn store(&self, root: &std::path::Path, access: Access) -> Result<Arc<Store>> {
+    fn store(&self, root: &Path, access: Access) -> Result<Arc<Store>> {
         Store::open(root, access, self.watcher.clone()).map(Arc::new)
     }
 
@@ -131,4 +186,31 @@ impl Driver {
         let store = self.store(&pipeline.store, access)?;
         self.plan(pipeline, &store).map(|study| (store, study))
     }
+}
+
+/// A task's artifact; `None` if the store lacks it.
+fn load<T: Artifact>(store: &Store, state: &State, task: TaskId) -> Result<Option<T>> {
+    state
+        .of(task)
+        .content
+        .map(|content| store.load(content))
+        .transpose()?
+        .flatten()
+        .map(T::from_bytes)
+        .transpose()
+}
+
+/// Mends the store and makes an attempt, which gives `None` if an artifact turns out to be damaged only as it
+/// is copied. Then it rehashes all, and tries once more.
+fn until_whole<T>(store: &Store, mut attempt: impl FnMut() -> Result<Option<T>>) -> Result<T> {
+    for rehash in [Rehash::Touched, Rehash::All] {
+        mend(store, rehash)?;
+        let outcome = attempt();
+        store.save_ledger();
+        if let Some(done) = outcome? {
+            return Ok(done);
+        }
+    }
+    Err(Error::failure("files keep going missing from the store")
+        .help("run `transience verify`, and check the disk"))
 }

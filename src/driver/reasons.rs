@@ -7,7 +7,7 @@ use transience_core::wording::count;
 use transience_engine::results::provenance::Provenance;
 
 use crate::config::values::plain;
-use crate::planning::study::Planned;
+use crate::planning::study::{FILE_KEYS, Planned};
 
 pub fn changes(last: &Provenance, planned: &Planned, seed: u64) -> Vec<String> {
     let kind = planned.experiment.settings.kind.name;
@@ -19,7 +19,11 @@ pub fn changes(last: &Provenance, planned: &Planned, seed: u64) -> Vec<String> {
         let [old, new] =
             [&last.parameters, &planned.parameters].map(|all| all.get(key).map_or(&[][..], Vec::as_slice));
         if old != new {
-            reasons.push(if key == "files" { files_changed(old, new) } else { key_changed(key, old, new) });
+            reasons.push(match key.as_str() {
+                "files" => files_changed(old, new),
+                key if FILE_KEYS.contains(&key) => format!("the file of {key} changed"),
+                key => key_changed(key, old, new),
+            });
         }
     }
     let edited = planned

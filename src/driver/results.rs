@@ -1,17 +1,17 @@
-//! Reading published results, and drawing the report from them.
+//! Reading published results.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use transience_core::error::{Error, Result};
+use transience_engine::hash::Hash;
 use transience_engine::lock::Lock;
-use transience_engine::results::checksums::{Checksums, SealedPage};
 use transience_engine::results::provenance::{FORMAT, Provenance};
-use transience_engine::results::publish::{Edition, Stranger};
 use transience_engine::results::reading::Reading;
 use transience_engine::results::record::Record;
 use transience_engine::store::ledger::Ledger;
-use transience_report::{Experiment, FIGURES, Kind};
+use transience_report::{Experiment, Kind};
 
 use crate::driver::reasons::changes;
 use crate::driver::{Driver, Pipeline};
@@ -48,7 +48,7 @@ pub struct Results {
 }
 
 impl Results {
-    fn open(driver: &Driver, pipeline: &Pipeline) -> Result<Self> {
+    pub(super) fn open(driver: &Driver, pipeline: &Pipeline) -> Result<Self> {
         let mut results = Self {
             root: pipeline.results.clone(),
             names: Vec::new(),
@@ -96,28 +96,52 @@ impl Results {
         declared.map(|&[.., unit]| unit).or_else(by_ending).unwrap_or_default()
     }
 
-    fn for_report(&mut self, name: &str) -> Result<Experiment> {
-        let mut tables = BTreeMap::new();
-        for table in self.tables_of(name) {
-            tables.insert(table.name.clone(), self.files(&table)?);
-        }
-        let record = &self.records[name];
-        let kind = match (record.format, record.kind.as_str()) {
-            (FORMAT, "topology") => Kind::Topology,
-            (FORMAT, "relearning") => Kind::Relearning,
-            (FORMAT, "recording") => Kind::Recording,
-            _ => {
-                let foreign = Error::failure("these results are from another version of transience");
-                return Err(foreign
-                    .in_file(&self.root.join(name))
-                    .help("`transience run` writes them again"));
-            }
-        };
-        let parameters =
-            record.parameters.iter().map(|(key, all)| (key.clone(), all.iter().map(Into::into).collect()));
-        let (seed, swept) = (record.seed, record.swept.clone());
-        Ok(Experiment { name: name.into(), kind, seed, parameters: parameters.collect(), swept, tables })
+    /// Each experiment that has results, as the report reads it.
+    pub(super) fn for_report(&self) -> Result<Vec<Arc<Experiment>>> {
+        self.names
+            .iter()
+            .map(|name| for_report(&self.root, name, &self.records[name], &self.ledger))
+            .collect()
     }
+}
+
+/// The tables are checked against the record now, and again by whatever reads them.
+pub(super) fn for_report(
+    root: &Path,
+    name: &str,
+    record: &Provenance,
+    ledger: &Ledger,
+) -> Result<Arc<Experiment>> {
+    let folder = root.join(name);
+    let kind = match (record.format, record.kind.as_str()) {
+        (FORMAT, "topology") => Kind::Topology,
+        (FORMAT, "relearning") => Kind::Relearning,
+        (FORMAT, "recording") => Kind::Recording,
+        _ => {
+            let foreign = Error::failure("these results are from another version of transience");
+            return Err(foreign.in_file(&folder).help("`transience run` writes them again"));
+        }
+    };
+    let (mut tables, mut reading) = (BTreeMap::new(), Reading::default());
+    for (table, files) in &record.tables {
+        let paths = files.iter().map(|file| reading.add(&folder, file, ledger));
+        tables.insert(table.clone(), paths.collect::<Result<_>>()?);
+    }
+    // A missing table is left for its reader to miss, so it must not find what was drawn before.
+    let present = record.listed().filter(|(path, _)| folder.join(path).exists());
+    let listed = String::from_iter(present.flat_map(|(path, hash)| [path, hash]));
+    let parameters =
+        record.parameters.iter().map(|(key, all)| (key.clone(), all.iter().map(Into::into).collect()));
+    Ok(Arc::new(Experiment {
+        name: name.into(),
+        kind,
+        seed: record.seed,
+        parameters: parameters.collect(),
+        swept: record.swept.clone(),
+        contents: Hash::of(listed.as_bytes()).to_string(),
+        tables,
+        confirm: Box::new(move || reading.confirm()),
+    }))
 }
 
 impl Driver {
@@ -148,34 +172,5 @@ impl Driver {
                 .help("`transience run` makes them"));
         }
         Ok(results)
-    }
-
-    /// Writes the page and its figures, and returns the page's path.
-    pub fn report(&self, pipeline: &Pipeline) -> Result<PathBuf> {
-        let mut results = self.results(pipeline)?;
-        let experiments =
-            results.names.clone().iter().map(|name| results.for_report(name)).collect::<Result<Vec<_>>>()?;
-        let report = transience_report::draw(&experiments);
-        results.confirm()?;
-        let (report, Results { ledger, .. }) = (report?, &results);
-        let (figures, source) = &Checksums::of(report.figures);
-        let (folder, stranger, watcher): (&Path, _, _) =
-            (&pipeline.results, Stranger::SetAside, &*self.watcher);
-        Edition { folder: &folder.join(FIGURES), record: figures, source, stranger, ledger, watcher }
-            .publish()?;
-        Edition { folder, record: &SealedPage(report.page), source, stranger, ledger, watcher }.publish()?;
-        Ok(folder.join(SealedPage::PATH))
-    }
-
-    /// Each experiment's main results in a few lines; none where another run is replacing its tables.
-    pub fn headlines(&self, pipeline: &Pipeline) -> Vec<String> {
-        let Ok(mut results) = Results::open(self, pipeline) else { return Vec::new() };
-        let mut lines = Vec::new();
-        for name in results.names.clone() {
-            let own =
-                results.for_report(&name).and_then(|experiment| transience_report::headlines(&experiment));
-            lines.extend(own.into_iter().flatten().map(|line| format!("{name}: {line}")));
-        }
-        results.confirm().map_or_else(|_| Vec::new(), |()| lines)
     }
 }

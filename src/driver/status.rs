@@ -25,8 +25,7 @@ impl Driver {
     /// It computes and writes nothing.
     pub fn status(&self, pipeline: &Pipeline) -> Result<Status> {
         let (store, study) = self.open(pipeline, Access::Read)?;
-        let (damage, mut state) = (check(&store, Rehash::Touched)?, State::new(&study.plan));
-        state.resolve(&study.plan, &store, &study.plan.tasks());
+        let (damage, state) = (check(&store, Rehash::Touched)?, State::found(&study.plan, &store));
 
         let reasons = |planned: &Planned| {
             let folder = pipeline.results.join(&planned.experiment.name);

@@ -1,14 +1,14 @@
 //! How many tasks of each stage were computed, or may be, and how many were found in the store.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use transience_engine::state::State;
 
 use crate::planning::study::{Study, Work};
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Tally {
     pub experiment: String,
-    pub stage: &'static str,
+    pub stage: String,
     pub computed: usize,
     pub cached: usize,
     pub seconds: f64,
@@ -21,7 +21,8 @@ pub fn tally(study: &Study, state: &State, considered: Option<&[bool]>) -> Vec<T
     for planned in &study.experiments {
         for Work { stage, tasks, .. } in &planned.stages {
             let experiment = planned.experiment.name.clone();
-            let mut tally = Tally { experiment, stage, computed: 0, cached: 0, seconds: 0.0 };
+            let mut tally =
+                Tally { experiment, stage: (*stage).into(), computed: 0, cached: 0, seconds: 0.0 };
             for &task in
                 tasks.iter().filter(|task| considered.is_none_or(|considered| considered[task.index()]))
             {

@@ -62,11 +62,8 @@ impl Driver {
         let store = self.store(&pipeline.store, if removing { Access::Alone } else { Access::Read })?;
         let mut needed = foldhash::HashSet::default();
         for pipeline in std::iter::once(pipeline).chain(others) {
-            let plan = self.plan(pipeline, &store)?.plan;
-            let (mut state, tasks) = (State::new(&plan), plan.tasks());
-            state.resolve(&plan, &store, &tasks);
-            needed
-                .extend(tasks.into_iter().filter_map(|task| state.of(task).content.and(state.of(task).key)));
+            needed.extend(State::found(&self.plan(pipeline, &store)?.plan, &store).stored_keys());
+            needed.extend(self.report_keys(pipeline, &store));
         }
         // Only now: what follows a damaged artifact is still needed, and its record says so.
         if removing {

@@ -19,15 +19,16 @@ use crate::planning::memory::{ACTIVITY, activity, rule, rule_keys};
 use crate::planning::planner::Planner;
 use crate::planning::point::{Point, Values};
 use crate::planning::shape;
+use crate::planning::study::Inputs;
 
-/// `files` has an item for each entry of the `files` key, unless tasks are only counted.
-pub fn plan(p: &mut Planner, files: &[Files]) {
+/// `files` is empty if tasks are only counted.
+pub fn plan(p: &mut Planner, files: &Inputs) {
     let (settings, seed, entries) = (p.settings, p.seed, p.settings.get("files"));
     let field = |name| entries.iter().map(move |entry| entry[name].as_str().unwrap_or_default());
     p.add_axis("recording", Values::Listed(field("name").map(Value::from).collect()));
 
     let recordings = p.each(&["recording", "step_s", "select"], (), |at| Read {
-        files: files[at.index("recording")].clone(),
+        files: files["files"][at.index("recording")].clone(),
         options: options(at, &entries[at.index("recording")]),
         selection: selection(at),
         step_s: at.real("step_s"),

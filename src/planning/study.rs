@@ -3,13 +3,17 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 use transience_core::error::{Error, Result};
 use transience_engine::code::Code;
+use transience_engine::execute::Engine;
 use transience_engine::hash::Hash;
 use transience_engine::layer::distinct;
 use transience_engine::plan::{Plan, TaskId};
+use transience_engine::state::State;
+use transience_engine::store::store::Store;
 use transience_recordings::stages::Files;
 
 use crate::config::experiment::{Experiment, Subject};
@@ -21,7 +25,7 @@ use crate::planning::{recording, relearning, topology};
 
 const MAX_TASKS: f64 = 2e7;
 /// The most steps in all of an experiment's trajectories, which make one table.
-const MAX_POSITIONS: f64 = 2e8;
+pub const MAX_POSITIONS: f64 = 2e8;
 /// The most distances in an experiment.
 const MAX_PAIRS: f64 = 2e10;
 
@@ -34,7 +38,7 @@ pub struct Planned<'a> {
     pub experiment: &'a Experiment,
     pub stages: Vec<Work>,
     pub files: Vec<TableFile>,
-    /// Every key in force. A recording's files appear by their hashes, not their paths.
+    /// Every key in force. Files appear by their hashes, not their paths.
     pub parameters: BTreeMap<String, Vec<Value>>,
 }
 
@@ -46,7 +50,7 @@ pub struct Work {
 }
 
 impl<'a> Study<'a> {
-    /// `hash` gives the content hash of a recording's file.
+    /// `hash` gives the content hash of a user's file.
     pub fn plan(
         pipeline: &'a Pipeline,
         chosen: &'a [Experiment],
@@ -71,8 +75,14 @@ impl<'a> Study<'a> {
         Ok(Self { plan, experiments })
     }
 
+    /// Brings `tasks`, which must include all their inputs, into the store.
+    pub fn compute(&self, tasks: &[TaskId], store: &Arc<Store>, state: &mut State) -> Result<()> {
+        let computed = Engine { plan: &self.plan, store }.execute(tasks, state);
+        computed.map_err(|failure| self.locate(failure.task, failure.error))
+    }
+
     /// Says which experiment a task's error belongs to, and where in the file.
-    pub fn locate(&self, task: Option<TaskId>, error: Error) -> Error {
+    fn locate(&self, task: Option<TaskId>, error: Error) -> Error {
         let owns = |owner: &&Planned| {
             owner.stages.iter().any(|work| task.is_some_and(|task| work.tasks.contains(&task)))
         };
@@ -95,7 +105,7 @@ impl<'a> Planned<'a> {
         Ok(Self::new(experiment, count(pipeline, experiment), &hash_files(pipeline, experiment, hash)?, code))
     }
 
-    fn new(experiment: &'a Experiment, wired: Planner, inputs: &[Files], code: Code) -> Self {
+    fn new(experiment: &'a Experiment, wired: Planner, inputs: &Inputs, code: Code) -> Self {
         let (stages, parameters) = (by_stage(&wired.layers, code), parameters(experiment, inputs));
         Self { experiment, stages, files: wired.tables.files, parameters }
     }
@@ -111,18 +121,18 @@ impl<'a> Planned<'a> {
 
 /// Only the shape of the plan, which takes no memory for its tasks.
 pub fn count<'a>(pipeline: &Pipeline, experiment: &'a Experiment) -> Planner<'a> {
-    wire(pipeline, experiment, &[], None)
+    wire(pipeline, experiment, &Inputs::new(), None)
 }
 
 pub fn wire<'a>(
     pipeline: &Pipeline,
     experiment: &'a Experiment,
-    files: &[Files],
+    files: &Inputs,
     plan: Option<&'a mut Plan>,
 ) -> Planner<'a> {
     let mut planner = Planner::new(&experiment.settings, pipeline.seed, plan);
     match experiment.subject {
-        Subject::Topology => topology::plan(&mut planner),
+        Subject::Topology => topology::plan(&mut planner, files),
         Subject::Relearning => relearning::plan(&mut planner),
         Subject::Recording => recording::plan(&mut planner, files),
     }
@@ -180,29 +190,40 @@ pub fn measure(counted: &Planner, earlier_tasks: f64) -> Result<f64> {
     )))
 }
 
+/// The files that each key names.
+pub type Inputs = BTreeMap<&'static str, Vec<Files>>;
+
+/// The keys that name files: recordings, or a simulation's points.
+pub const FILE_KEYS: [&str; 3] = ["files", "arena.centres", "trajectory.path"];
+
 pub fn hash_files(
     pipeline: &Pipeline,
     experiment: &Experiment,
     hash: &dyn Fn(&Path) -> io::Result<Hash>,
-) -> Result<Vec<Files>> {
-    let entries =
-        experiment.settings.iter().filter(|(key, _)| key.name == "files").flat_map(|(_, entries)| entries);
+) -> Result<Inputs> {
     let hashed = |entry: &Value| {
-        let [path, position] =
-            ["path", "position"].map(|key| Some(beside(&pipeline.file, entry[key].as_str()?)));
-        Files::hashed(path.unwrap_or_default(), position, &|path| Ok(hash(path)?.to_string()))
+        let path = entry.as_str().or(entry["path"].as_str()).unwrap_or_default();
+        let position = entry["position"].as_str().map(|path| beside(&pipeline.file, path));
+        Files::hashed(beside(&pipeline.file, path), position, &|path| Ok(hash(path)?.to_string()))
     };
-    entries
-        .map(hashed)
-        .collect::<Result<_>>()
-        .map_err(|error| experiment.settings.locate(error.blame("files")))
+    let named = experiment.settings.iter().filter(|(key, _)| FILE_KEYS.contains(&key.name));
+    let files = named.map(|(key, entries)| match entries.iter().map(hashed).collect() {
+        Ok(files) => Ok((key.name, files)),
+        Err::<_, Error>(error) => Err(experiment.settings.locate(error.blame(key.name))),
+    });
+    files.collect()
 }
 
-fn parameters(experiment: &Experiment, inputs: &[Files]) -> BTreeMap<String, Vec<Value>> {
-    let by_content = |(entry, files): (&Value, &Files)| json!({ "name": entry["name"], "label": entry["label"], "variable": entry["variable"], "blake3": files.contents });
-    let keys = experiment.settings.iter().map(|(key, values)| match key.name {
-        "files" => (key.name.into(), values.iter().zip(inputs).map(by_content).collect()),
-        name => (name.into(), values.to_vec()),
+fn parameters(experiment: &Experiment, inputs: &Inputs) -> BTreeMap<String, Vec<Value>> {
+    let by_content = |(entry, files): (&Value, &Files)| match entry {
+        Value::String(_) => json!({ "blake3": files.contents[0].1 }),
+        _ => {
+            json!({ "name": entry["name"], "label": entry["label"], "variable": entry["variable"], "blake3": files.contents })
+        }
+    };
+    let keys = experiment.settings.iter().map(|(key, values)| match inputs.get(key.name) {
+        Some(files) => (key.name.into(), values.iter().zip(files).map(by_content).collect()),
+        None => (key.name.into(), values.to_vec()),
     });
     keys.collect()
 }

@@ -1,16 +1,7 @@
-//! arena → trajectory → raster → events → barcode → distances → classification, significance
+//! raster → events → barcode → distances → classification, significance
 
-use serde_json::Value;
-use transience_core::raster::Spikes;
 use transience_engine::layer::Layer;
 use transience_engine::plan::Wave;
-use transience_sim::arena::{Layout, Obstacle};
-use transience_sim::coverage::Coverage;
-use transience_sim::exploration::{Exploration, Motion};
-use transience_sim::firing::{FiringModel, PlaceCells};
-use transience_sim::placement::Placement;
-use transience_sim::stages::*;
-use transience_sim::tables::*;
 use transience_stats::stages::*;
 use transience_stats::tables::Linkages;
 use transience_topology::barcode::Barcode;
@@ -18,22 +9,29 @@ use transience_topology::distances::Distances;
 use transience_topology::groups::Groups;
 use transience_topology::stages::*;
 
-use crate::planning::memory::{ACTIVITY, SIMULATION, activity, name, rule, rule_keys};
+use crate::planning::memory::{ACTIVITY, SIMULATION, activity, rule, rule_keys};
 use crate::planning::planner::Planner;
-use crate::planning::point::{Point, Values};
-use crate::planning::shape;
+use crate::planning::point::Values;
+use crate::planning::simulation::{layout, simulate};
+use crate::planning::study::Inputs;
+use crate::planning::{shape, spurious};
 
 /// Null trials are cached and dealt to shards in chunks of this many.
 const CHUNK: u32 = 500;
 /// A part of the distances table holds one τ, unless that would pass this many rows.
 const PART_ROWS: f64 = 2e7;
 
-pub fn plan(p: &mut Planner) {
+pub fn plan(p: &mut Planner, files: &Inputs) {
     let (settings, seed) = (p.settings, p.seed);
     let null_trials = settings.most("significance.trials") as u32;
     p.add_axis("chunk", Values::Count(null_trials.div_ceil(CHUNK) as usize));
 
-    let events = simulate(p);
+    let (fields, rasters) = simulate(p, files);
+    shape::of_simulations(p, &rasters);
+    let rasters = shape::vertices_of_simulations(p, rasters);
+    let events = p.each(&ACTIVITY, &rasters, |at| FindGroups { activity: activity(at) });
+    spurious::count_excess(p, &events, &fields);
+    let events = spurious::leave_out(p, events, &fields);
     let barcodes = zigzag(p, &events, "events.tau");
     let parts = p.parts::<Barcode>(&barcodes, &|axis| axis == "events.tau");
     p.share(Wave::Together, &parts);
@@ -89,35 +87,6 @@ pub fn plan(p: &mut Planner) {
     inspect(p, &events);
 }
 
-fn simulate(p: &mut Planner) -> Layer<Groups> {
-    let (seed, [obstacles, trials]) = (p.seed, SIMULATION);
-    let trial = |at: &Point| Trial { seed, name: name(at) };
-    let arenas = p.each(&["arena", obstacles, trials], (), |at| PlaceFields {
-        trial: trial(at),
-        layout: layout(at, at.whole(obstacles) as usize),
-        placement: Placement {
-            fields: at.whole("arena.fields"),
-            min_spacing_cm: at.real("arena.min_spacing_cm"),
-        },
-    });
-    p.table::<Obstacles>(&arenas.any(trials));
-    p.table::<Fields>(&arenas);
-    let paths = p.each(&["trajectory", obstacles, trials], &arenas, |at| Explore {
-        trial: trial(at),
-        exploration: exploration(at),
-    });
-    p.table::<Trajectories>(&paths);
-    let rasters = p.each(&["raster", obstacles, trials], (&arenas, &paths), |at| Fire {
-        trial: trial(at),
-        cells: place_cells(at),
-    });
-    let parts = p.parts::<Spikes>(&rasters, &|axis| axis != trials);
-    p.share(Wave::Together, &parts);
-    shape::of_simulations(p, &rasters);
-    let rasters = shape::vertices_of_simulations(p, rasters);
-    p.each(&ACTIVITY, &rasters, |at| FindGroups { activity: activity(at) })
-}
-
 fn zigzag(p: &mut Planner, events: &Layer<Groups>, tau: &'static str) -> Layer<Barcode> {
     let seed = p.seed;
     let keys = rule_keys(p.settings, tau);
@@ -146,56 +115,4 @@ fn inspect(p: &mut Planner, events: &Layer<Groups>) {
         p.share(Wave::Apart, &snapshots);
         p.table::<Snapshots>(&snapshots);
     }
-}
-
-fn layout(at: &Point, obstacles: usize) -> Layout {
-    let (width_cm, height_cm) = (at.real("arena.width_cm"), at.real("arena.height_cm"));
-    if !at.settings.has("arena.layout") {
-        return Layout::quartered(width_cm, height_cm, at.real("arena.obstacle_radius_cm"), obstacles);
-    }
-    let obstacle = |record: &Value| {
-        let [x_cm, y_cm, width_cm, height_cm] =
-            ["x_cm", "y_cm", "width_cm", "height_cm"].map(|key| record[key].as_f64().unwrap_or_default());
-        match record["radius_cm"].as_f64() {
-            Some(radius_cm) => Obstacle::Disc { x_cm, y_cm, radius_cm },
-            None => Obstacle::Rectangle { x_cm, y_cm, width_cm, height_cm },
-        }
-    };
-    Layout {
-        width_cm,
-        height_cm,
-        obstacles: at.settings.get("arena.layout")[..obstacles].iter().map(obstacle).collect(),
-    }
-}
-
-fn exploration(at: &Point) -> Exploration {
-    Exploration {
-        motion: match at.choice("trajectory.model") {
-            Motion::RandomWalk { .. } => Motion::RandomWalk { turn_deg: at.real("trajectory.turn_deg") },
-            Motion::Billiards => Motion::Billiards,
-        },
-        obstacle_rule: at.choice("trajectory.obstacle_rule"),
-        wall_error_deg: at.real("trajectory.wall_error_deg"),
-        steps: at.whole("trajectory.steps"),
-        step_s: at.real("trajectory.step_s"),
-        speed_cm_s: at.real("trajectory.speed_cm_s"),
-        candidates: at.whole("trajectory.candidates"),
-        coverage: Coverage {
-            square_cm: at.real("trajectory.coverage_square_cm"),
-            window: at.whole("trajectory.coverage_window"),
-            stride: at.whole("trajectory.coverage_stride"),
-        },
-    }
-}
-
-fn place_cells(at: &Point) -> PlaceCells {
-    let model = match at.choice("raster.model") {
-        FiringModel::Binary => FiringModel::Binary,
-        FiringModel::FuzzyBinary { .. } => FiringModel::FuzzyBinary {
-            probability: at.real("raster.fuzzy_probability"),
-            reach: at.real("raster.fuzzy_reach"),
-        },
-        FiringModel::Poisson { .. } => FiringModel::Poisson { amplitude_cv: at.real("raster.amplitude_cv") },
-    };
-    PlaceCells { model, rate_hz: at.real("raster.rate_hz"), field_size_cm: at.real("raster.field_size_cm") }
 }

@@ -50,9 +50,23 @@ const TOPOLOGY: &[Edit] = &[
     ("significance.tau", "90", "70", ""),
     ("significance.trials", "40", "33", ""),
     ("significance.bars", "", "1", ""),
+    ("events.leave_out", "", "'spurious'", ""),
+    ("events.spurious_reach", "", "1", "events.leave_out=spurious"),
+    ("excess.tau", "", "40", ""),
     ("betti.tau", "", "40", ""),
     ("snapshots.tau", "", "40", ""),
     ("snapshots.steps", "", "[10, 60]", "snapshots.tau=40"),
+];
+
+/// A small experiment on files of points.
+const OWN: &[Edit] = &[
+    ("arena.centres", "'centres.csv'", "'path.csv'", ""),
+    ("trajectory.path", "'path.csv'", "'centres.csv'", ""),
+    ("arena.obstacles", "0", "[0, 1]", ""),
+    ("trials", "1", "2", ""),
+    ("raster.rate_hz", "20", "14", ""),
+    ("raster.field_size_cm", "22", "18", ""),
+    ("events.tau", "10", "5", ""),
 ];
 
 const RELEARNING: &[Edit] = &[
@@ -111,9 +125,10 @@ const RING: &[Edit] = &[
     ("shape.fits", "", "4", ""),
 ];
 
-const TABLES: [(&str, &[Edit]); 8] = [
+const TABLES: [(&str, &[Edit]); 9] = [
     ("", &[("seed", "", "5", "")]),
     ("topology.t", TOPOLOGY),
+    ("topology.own", OWN),
     ("relearning.r", RELEARNING),
     ("recording.text", RECORDING),
     ("recording.samples", SAMPLES),
@@ -167,6 +182,10 @@ fn project(values: &Values) -> Project {
             String::from_iter((0..=60).map(|at| format!("{},{},0\n", f64::from(at) / 2.0, at.min(24) * 9)))
         ),
     );
+    for (name, points) in [("centres.csv", 20), ("path.csv", 30)] {
+        let row = |at| format!("{},{}\n", 100 + at * 37 % 60, 100 + at * points % 47);
+        project.write(name, format!("x,y\n{}", String::from_iter((0..points).map(row))));
+    }
     project.write("ring.csv", fs::read(source("data/ring/spikes.csv")).unwrap());
     project.write("counts.mat", matlab(&mut rng));
     project
@@ -246,8 +265,8 @@ fn results_equal_a_clean_runs_after_each_of_many_edits() {
         kept.run(&[]);
         edits.sort_by_cached_key(|_| rng.next_u32());
         for (at, &(table, (key, first, other, _))) in edits.iter().enumerate() {
-            let count = ["trials", "seeds"].contains(&key);
-            let sweep = !count
+            let is_single = ["trials", "seeds"].contains(&key) || key.starts_with("input.");
+            let sweep = !is_single
                 && [first, other].iter().all(|value| value.parse::<f64>().is_ok())
                 && rng.next_u32() % 4 == 0;
             values.insert((table, key), if sweep { format!("[{first}, {other}]") } else { other.into() });

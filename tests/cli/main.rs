@@ -10,6 +10,7 @@ mod edits;
 mod interruptions;
 mod network_disk;
 mod own_files;
+mod own_points;
 mod query;
 mod recordings;
 mod reruns;

@@ -135,7 +135,7 @@ fn a_writer_loses_no_file_through_kills_and_rivals_without_locks() {
             .map(|number| format!("data/results/maze/{}{number}.txt", ["", "barcodes.parquet/"][number % 2]));
         let slowly = names
             .take_while(|_| !done.load(Relaxed))
-            .inspect(|_| std::thread::sleep(Duration::from_millis(10)));
+            .inspect(|_| std::thread::sleep(Duration::from_millis(2)));
         // Without exchanges a table's own folder is absent for a moment, and the writer is told so.
         Vec::from_iter(slowly.filter(|name| {
             fs::write(project.path(name), name).inspect_err(|_| assert!(name.contains("barcodes"))).is_ok()

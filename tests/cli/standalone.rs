@@ -104,3 +104,14 @@ fn a_flickering_edge_takes_little_memory() {
         Command::new("sh").args(["-c", script, BINARY]).current_dir(project.path("")).output().unwrap();
     assert_eq!(Outcome::from(output).ended(0, &[]).prints("0,3,4\n").stdout.lines().count(), 100_003);
 }
+
+#[test]
+fn a_matching_starts_with_the_pair_that_sets_the_distance() {
+    let project = Project::empty();
+    project.write("a.csv", "birth,death\n2,4\n1,inf\n7,8\n");
+    project.write("b.csv", "birth,death\n4,inf\n2,4.25\n");
+    assert_eq!(
+        project.ok(&["bottleneck", "a.csv", "b.csv", "--matching"]).stdout,
+        "i,j,cost,birth_a,death_a,birth_b,death_b\n1,0,3,1,inf,4,inf\n2,-1,0.5,7,8,,\n0,1,0.25,2,4,2,4.25\n"
+    );
+}

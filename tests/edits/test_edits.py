@@ -86,9 +86,9 @@ def test_a_build_in_another_place_reruns_nothing(checkout):
 
 
 def test_the_report_wording_tests_and_comments_rerun_nothing(checkout):
-    checkout.edit("crates/report/src/lib.rs", "The results of", "The outcome of")
+    checkout.edit("crates/report/src/stages.rs", "The results of", "The outcome of")
     checkout.edit("src/cli/run.rs", "The tables are in", "Find the tables in")
-    checkout.edit("crates/engine/src/lock.rs", "waiting for", "pausing for")
+    checkout.edit("crates/engine/src/watcher.rs", "waiting for", "pausing for")
     checkout.append("tests/library.rs", "#[test]\nfn another() {}")
     checkout.append(POISSON, "// A comment.\n#[cfg(test)]\nmod more {\n    #[test]\n    fn another() {}\n}")
     assert checkout.computed() == {}

@@ -183,3 +183,38 @@ def test_the_shift_control_counts_obstacles_where_firing_is_strong(tmp_path):
     rows = control.verdicts(tmp_path, rate_hz=20, trials=2, taus=[2000])
     assert (rows["found"] == rows["holes"]).sum() >= 7
     assert (rows["found"] <= rows["holes"]).all()
+
+
+@pytest.mark.parametrize("complex", ["cofiring", "clique"])
+def test_barcodes_without_spurious_edges_equal_dionysus(tmp_path, complex):
+    pipeline = f"""[topology.cut]
+    trials = 1
+    arena.obstacles = 2
+    trajectory.steps = 1500
+    raster = {{ rate_hz = 16, field_size_cm = 15 }}
+    events = {{ leave_out = "spurious", spurious_reach = 2.2, tau = [300, 900], complex = "{complex}" }}"""
+    ref.run(tmp_path, pipeline)
+    centres = ref.table(tmp_path, "cut/fields").select("x_cm", "y_cm").to_numpy()
+    near = np.linalg.norm(centres[:, None] - centres, axis=2) <= 2.2 * 15
+    for tau in [300, 900]:
+        whole = ref.window(ref.groups_of(ref.table(tmp_path, "cut/spikes"), 1500), tau)
+        spells = {simplex: times for simplex, times in whole.items() if near[np.ix_(simplex, simplex)].all()}
+        assert len(spells) < len(whole)
+        spells = ref.cliques(spells, 1500) if complex == "clique" else spells
+        assert ref.bars_of(ref.table(tmp_path, "cut/barcodes", tau=tau)) == ref.dionysus_bars(spells, 1500)[0]
+
+
+def test_excess_loops_are_the_loops_of_the_complex_less_the_true_ones(tmp_path):
+    """At the end of a long memory, the complex has found each obstacle."""
+    pipeline = """[topology.counted]
+    trials = 2
+    raster = { rate_hz = 14, field_size_cm = 15 }
+    events.tau = 3000
+    excess.tau = 3000"""
+    ref.run(tmp_path, pipeline)
+    for obstacles, trial in [(obstacles, trial) for obstacles in range(5) for trial in range(2)]:
+        bars = ref.table(tmp_path, "counted/barcodes", obstacles=obstacles, trial=trial)
+        excess = ref.table(tmp_path, "counted/excess_loops", obstacles=obstacles, trial=trial)
+        assert excess.filter(fate="lasting")["loops"].sum() == (bars["death"] == 5000).sum() - obstacles
+        if obstacles == 0:
+            assert excess["total_length"].sum() == (bars["death"] - bars["birth"]).sum()

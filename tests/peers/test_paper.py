@@ -1,8 +1,10 @@
-"""The whole grid against the 2018 paper's tables, on the default seed and the two after it."""
+"""The whole grid against the 2018 paper, on the default seed and the nine after it. It prints each spread."""
+
+import itertools
+import shutil
 
 import numpy as np
 import polars as pl
-import pytest
 import reference as ref
 
 # By field size, and then by rate.
@@ -12,18 +14,68 @@ TABLE_2 = np.array(
     [[0.729, 0.603, 0.216, 0.192, 0.087], [0.496, 0.269, 0.090, 0.078, 0.069], [0.340, np.nan, 0.047, 0.123, 0.022]]
 )
 
+PIPELINE = """
+[topology.grid]
+significance = {}
+[topology.cut]
+raster.field_size_cm = 15
+events = { leave_out = ["across", "spurious"], spurious_reach = [2, 2.5], tau = 5000 }
+[topology.counted]
+raster.field_size_cm = 15
+events.tau = 2000
+excess.tau = 2000
+"""
 
-@pytest.mark.parametrize("seed", [2018, 2019, 2020])
-def test_the_tables_and_the_dip(tmp_path, seed):
-    ref.run(tmp_path, f"seed = {seed}\n[topology.grid]\nsignificance = {{}}")
+
+def measure(folder, seed):
+    """The errors and the sides of 0.05 at τ = 2000, and one number for each finding."""
+    ref.run(folder, f"seed = {seed}{PIPELINE}")
 
     def by_pair(name, column):
-        return ref.table(tmp_path, name, tau=2000).sort("field_size_cm", "rate_hz")[column].to_numpy().reshape(3, 5)
+        return ref.table(folder, name, tau=2000).sort("field_size_cm", "rate_hz")[column].to_numpy().reshape(3, 5)
 
-    difference = np.nanmean(abs(by_pair("grid/errors", "error") - TABLE_2))
-    tau, least = ref.table(tmp_path, "grid/errors").group_by("tau").agg(pl.mean("error")).sort("error").row(0)
-    agreeing = ((by_pair("grid/significance", "p_value") < 0.05) == (TABLE_1 < 0.05)).sum()
-    print(f"\nseed {seed}: {difference:.3f} from Table 2; least error {least:.3f} at τ = {tau}; {agreeing} of Table 1")
-    assert difference <= 0.10
-    assert 1500 <= tau <= 2750
-    assert agreeing >= 11
+    def curve(**equal):
+        return ref.table(folder, "grid/errors", **equal).group_by("tau").agg(pl.mean("error")).sort("tau")
+
+    def cured(edges, reach):
+        whole = curve(field_size_cm=15)["error"]
+        without = ref.table(folder, "cut/errors", leave_out=edges, spurious_reach=reach)["error"].mean()
+        return (whole[-1] - without) / (whole[-1] - whole.min())
+
+    def forgotten(needs):
+        loops = {
+            fate: ref.table(folder, "counted/excess_loops", needs=needs, fate=fate)["loops"].sum()
+            for fate in ("filled", "forgotten")
+        }
+        return loops["forgotten"] / sum(loops.values())
+
+    errors, sides = by_pair("grid/errors", "error"), by_pair("grid/significance", "p_value") < 0.05
+    tau, least = curve().sort("error").row(0)
+    numbers = {
+        "difference from Table 2": np.nanmean(abs(errors - TABLE_2)),
+        "cells that agree with Table 1": (sides == (TABLE_1 < 0.05)).sum(),
+        "best τ": tau,
+        "least error": least,
+        "error at τ = 5000": curve()["error"][-1],
+        "rise gone without edges over 2 sizes": cured("spurious", 2),
+        "rise gone without edges over 2.5 sizes": cured("spurious", 2.5),
+        "rise gone without edges across obstacles": cured("across", 2),
+        "forgotten, across an obstacle": forgotten("across"),
+        "forgotten, on open ground with a spurious edge": forgotten("open"),
+        "forgotten, with no spurious edge": forgotten("sound"),
+    }
+    shutil.rmtree(folder)
+    return np.where(np.isnan(TABLE_2), np.nan, errors), sides, numbers
+
+
+def test_the_tables_and_the_dip(tmp_path):
+    errors, sides, numbers = zip(*(measure(tmp_path / str(seed), seed) for seed in range(2018, 2028)), strict=True)
+    found = {name: [own[name] for own in numbers] for name in numbers[0]}
+    found["two seeds: difference"] = [np.nanmean(abs(a - b)) for a, b in itertools.combinations(errors, 2)]
+    found["two seeds: cells that agree"] = [(a == b).sum() for a, b in itertools.combinations(sides, 2)]
+    print()
+    for name, values in found.items():
+        print(f"{name}: mean {np.mean(values):.4g}, from {min(values):.4g} to {max(values):.4g}")
+    assert np.mean(found["difference from Table 2"]) <= 0.10
+    assert np.mean(found["cells that agree with Table 1"]) >= 11
+    assert 1500 <= min(found["best τ"]) and max(found["best τ"]) <= 2750

@@ -16,6 +16,7 @@ struct Parts {
     excerpt: Option<String>,
     help: Option<String>,
     key: Option<&'static str>,
+    os_code: Option<i32>,
 }
 
 impl Error {
@@ -71,6 +72,16 @@ impl Error {
         self.0.key
     }
 
+    /// Keeps the system's own code for the fault, for a caller that tells them apart.
+    pub fn caused_by(mut self, cause: &std::io::Error) -> Self {
+        self.0.os_code = cause.raw_os_error();
+        self
+    }
+
+    pub fn os_code(&self) -> Option<i32> {
+        self.0.os_code
+    }
+
     /// Says what was being done, in front of the message.
     pub fn context(mut self, doing: impl fmt::Display) -> Self {
         self.0.message = format!("{doing}: {}", self.0.message);
@@ -84,8 +95,12 @@ impl Error {
         self
     }
 
+    pub fn is_bad_input(&self) -> bool {
+        self.0.bad_input
+    }
+
     pub fn exit_status(&self) -> u8 {
-        if self.0.bad_input { 2 } else { 1 }
+        if self.is_bad_input() { 2 } else { 1 }
     }
 }
 

@@ -4,6 +4,8 @@
 //! It is internal to `transience`, and has no stable interface.
 
 pub mod error;
+pub mod halt;
+pub mod points;
 pub mod random;
 pub mod raster;
 pub mod recording;

@@ -31,6 +31,11 @@ impl Code {
         Self { crates: &[], program, debug_assertions: false }
     }
 
+    /// Covers every crate.
+    pub fn whole(&self) -> Hash {
+        Hash::of_all([self.program, Hash([self.debug_assertions.into(); 32])])
+    }
+
     /// Covers each crate that a type's full name mentions. By Rust's orphan rule, an impl for the type
     /// is in one of those or in the trait's crate, which they all depend on.
     pub fn of(&self, type_name: &str) -> Hash {

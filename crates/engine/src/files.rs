@@ -17,7 +17,7 @@ const SET_ASIDE: &str = "set-aside";
 /// A failure to `action` ("write", "read", …) a file of our own.
 pub fn cannot(action: &str, path: &Path, cause: &io::Error) -> Error {
     use io::ErrorKind::*;
-    let error = Error::failure(format!("cannot {action} {}: {cause}", path.display()));
+    let error = Error::failure(format!("cannot {action} {}: {cause}", path.display())).caused_by(cause);
     match cause.kind() {
         StorageFull | QuotaExceeded | FileTooLarge => {
             error.help("free some space (`transience gc` may help) and run again; finished work is kept")

@@ -14,7 +14,14 @@ use crate::watcher::Watcher;
 ///
 /// On many clusters it holds nothing, or only within one node. So nothing may depend on it for safety.
 pub struct Lock {
-    _file: Option<File>,
+    file: Option<File>,
+}
+
+/// Closing is not enough: a child that was forked meanwhile has the same open file.
+impl Drop for Lock {
+    fn drop(&mut self) {
+        self.file.iter().for_each(|file| _ = file.unlock());
+    }
 }
 
 impl Lock {
@@ -37,7 +44,7 @@ impl Lock {
         let is_busy =
             || file.as_ref().is_ok_and(|file| matches!(attempt(file), Err(TryLockError::WouldBlock)));
         if is_busy() {
-            watcher.note(&format!("waiting for another command to finish with {}", path.display()));
+            watcher.waiting(path);
             while is_busy() {
                 if watcher.is_cancelled() {
                     return Err(cancelled());
@@ -45,6 +52,6 @@ impl Lock {
                 std::thread::sleep(Duration::from_millis(20));
             }
         }
-        Ok(Self { _file: file.ok() })
+        Ok(Self { file: file.ok() })
     }
 }

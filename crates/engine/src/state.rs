@@ -23,6 +23,18 @@ impl State {
         Self(vec![Progress::default(); plan.len()])
     }
 
+    /// What the store holds of a plan.
+    pub fn found(plan: &Plan, store: &Store) -> Self {
+        let mut state = Self::new(plan);
+        state.resolve(plan, store, &plan.tasks());
+        state
+    }
+
+    /// The keys of the tasks that are in the store.
+    pub fn stored_keys(&self) -> Vec<Hash> {
+        self.0.iter().filter_map(|progress| progress.content.and(progress.key)).collect()
+    }
+
     pub fn of(&self, task: TaskId) -> &Progress {
         &self.0[task.index()]
     }

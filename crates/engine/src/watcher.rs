@@ -1,5 +1,7 @@
 //! How a caller follows the work, and stops it.
 
+use std::path::Path;
+
 use transience_core::error::Error;
 
 /// Work is in the units of `Stage::COST`. Any thread may call these.
@@ -11,6 +13,11 @@ pub trait Watcher: Send + Sync {
 
     /// Something that the user should hear, such as where a file was set aside.
     fn note(&self, message: &str);
+
+    /// Another command holds the lock on this path.
+    fn waiting(&self, path: &Path) {
+        self.note(&format!("waiting for another command to finish with {}", path.display()));
+    }
 
     /// Asked many times a second. Once it is true, no further task starts.
     fn is_cancelled(&self) -> bool {

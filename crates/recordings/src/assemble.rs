@@ -104,12 +104,12 @@ fn drop_padding(trains: &mut [Train]) -> Option<String> {
 fn check_trains(trains: &[Train]) -> Result<()> {
     check_size(trains.len(), trains.iter().map(|train| train.times.len()).sum())?;
     if trains.iter().all(|train| train.times.is_empty()) {
-        return Err(Error::input("holds no spikes").help("check that it is the right file"));
+        return Err(Error::input("holds no spikes").help("check that it is the right recording"));
     }
     match trains.iter().find(|train| train.times.iter().any(|time| !time.is_finite())) {
         Some(train) => {
             let error = Error::input(format!("unit {} has a time that is infinite", train.id));
-            Err(error.help("remove it from the file"))
+            Err(error.help("remove that time"))
         }
         None => Ok(()),
     }
@@ -148,7 +148,7 @@ fn nothing_left(notes: &[String]) -> Error {
     let dropped: Vec<&str> =
         notes.iter().map(String::as_str).filter(|note| note.starts_with("dropped")).collect();
     Error::input(format!("no spike is left: {}", dropped.join("; "))).help(format!(
-        "relax {DROP_LABEL}, {MIN_RATE}, {MAX_RATE}, {MIN_SPEED} or {RANGE}, which is on the file's own clock"
+        "relax {DROP_LABEL}, {MIN_RATE}, {MAX_RATE}, {MIN_SPEED} or {RANGE}, which is on the recording's own clock"
     ))
 }
 

@@ -6,6 +6,8 @@ use crate::options::setting::{BIN, SAMPLE_RATE, STEP, TIME_UNIT};
 use crate::options::{Options, TimeUnit};
 use crate::spikes::{Clock, Spikes, Train};
 
+pub const TOOK_SECONDS: &str = "took the times as seconds";
+
 /// Saturates at about 292 years.
 pub fn nanoseconds(seconds: f64) -> i64 {
     (seconds * 1e9).round() as i64
@@ -73,7 +75,7 @@ pub fn check(spikes: &Spikes, scale: Scale, options: &Options) -> Result<Option<
         return Ok(None);
     }
     let Some(span) = span_unless_seconds(&spikes.trains) else {
-        return Ok((spikes.clock == Clock::Unstated).then(|| "took the times as seconds".into()));
+        return Ok((spikes.clock == Clock::Unstated).then(|| TOOK_SECONDS.into()));
     };
     let stated = spikes.clock != Clock::Unstated;
     let fix = format!("set {TIME_UNIT} to ms, us or s, or to samples with {SAMPLE_RATE}");

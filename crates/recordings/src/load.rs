@@ -8,6 +8,7 @@ use transience_core::error::{Error, Result};
 use transience_core::recording::Recording;
 
 use crate::assemble::assemble;
+use crate::memory::{Input, Positions};
 use crate::numpy::array::Array;
 use crate::numpy::{archive, npz};
 use crate::options::setting::*;
@@ -15,7 +16,9 @@ use crate::options::{Options, Selection, TimeUnit};
 use crate::source::Source;
 use crate::spikes::{Clock, Spikes};
 use crate::text::decode;
-use crate::{delimited, hdf5, matlab, numpy, nwb, parquet, phy, position, spikeinterface, wave_clus};
+use crate::{
+    clock, delimited, hdf5, matlab, matrix, numpy, nwb, parquet, phy, position, spikeinterface, wave_clus,
+};
 
 /// Every file whose bytes can affect what `load` makes of `path`, in a stable order.
 ///
@@ -41,26 +44,64 @@ pub fn load(
     selection: &Selection,
     step_s: f64,
 ) -> Result<Recording> {
+    let positions = position.map(|path| Positions::Path(path.into()));
+    load_from(Input::Path(path.into()), positions, options, selection, step_s)
+}
+
+/// As [`load`], from files or from memory.
+pub fn load_from(
+    input: Input,
+    positions: Option<Positions>,
+    options: &Options,
+    selection: &Selection,
+    step_s: f64,
+) -> Result<Recording> {
     check_settings(options, selection, step_s)?;
-    if selection.min_speed.is_some() && position.is_none() {
+    let (name, is_file) = (input.name().to_owned(), matches!(input, Input::Path(_)));
+    if selection.min_speed.is_some() && positions.is_none() {
         let error = Error::input(format!("{MIN_SPEED} needs the animal's positions"));
-        return Err(error.in_file(path).help(format!("give them with {POSITION}")));
+        return Err(error.in_file(&name).help(format!("give them with {POSITION}")));
     }
-    let spikes = match Source::at(path)? {
+    let spikes = match input {
+        Input::Path(path) => read(&path, options),
+        Input::Units(units) => units.spikes(),
+        Input::Matrix(matrix) => matrix.spikes(options),
+    };
+    let mut spikes = spikes.map_err(|error| error.in_file(&name))?;
+    if !is_file && options.units_in.is_some() {
+        spikes.notes.retain(|note| !note.starts_with(matrix::TOOK_EACH));
+    }
+    note_unused(options, &mut spikes);
+    let track = match positions {
+        None => None,
+        Some(Positions::Path(path)) => Some(
+            position::read(&path, options.sample_rate_hz, &mut spikes.notes)
+                .map_err(|error| error.in_file(&path))?,
+        ),
+        Some(Positions::Samples(mut samples)) => {
+            spikes.notes.extend(position::drop_lost(&mut samples));
+            Some(
+                position::track(samples, &mut spikes.notes)
+                    .map_err(|error| error.in_file(Path::new("position")))?,
+            )
+        }
+    };
+    let recording = assemble(&name, spikes, track.as_ref(), options, selection, step_s);
+    let mut recording = recording.map_err(|error| error.in_file(&name))?;
+    // A caller has no header in which to say what is usual.
+    recording.notes.retain(|note| is_file || note != clock::TOOK_SECONDS);
+    Ok(recording)
+}
+
+fn read(path: &Path, options: &Options) -> Result<Spikes> {
+    match Source::at(path)? {
         Source::File => read_file(path, options),
         Source::Phy(folder) => phy::read(&folder),
         Source::Neurosuite(session) => session.read(),
         Source::Alf(alf) => alf.read(),
         Source::SpikeInterface(folder) => spikeinterface::read(&folder, options),
         Source::WaveClus(files) => wave_clus::read_channels(&files),
-    };
-    let mut spikes = spikes.map_err(|error| error.in_file(path))?;
-    note_unused(options, &mut spikes);
-    let track = |path| {
-        position::read(path, options.sample_rate_hz, &mut spikes.notes).map_err(|error| error.in_file(path))
-    };
-    let track = position.map(track).transpose()?;
-    assemble(path, spikes, track.as_ref(), options, selection, step_s).map_err(|error| error.in_file(path))
+    }
 }
 
 /// Enough of a file to tell its format. A pipe can be read only once, so it gives nothing, and is taken as text.
@@ -111,7 +152,7 @@ fn note_unused(options: &Options, spikes: &mut Spikes) {
         (UNIT_COLUMN, options.unit_column.is_some() && !has_columns),
         (TIME_COLUMN, options.time_column.is_some() && !has_columns),
     ] {
-        spikes.notes.extend(unused.then(|| format!("ignored {setting}, which does not apply to this file")));
+        spikes.notes.extend(unused.then(|| format!("ignored {setting}, which does not apply here")));
     }
 }
 

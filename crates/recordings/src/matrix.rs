@@ -10,6 +10,9 @@ use crate::select;
 use crate::spikes::{Clock, Spikes, Train, check_size};
 use crate::text::number::whole;
 
+/// How the note on which way round a matrix is begins.
+pub const TOOK_EACH: &str = "took each";
+
 /// Takes a row, a column and the value there.
 pub type Visit<'a> = &'a mut dyn FnMut(u64, u64, f64) -> Result<()>;
 
@@ -36,7 +39,7 @@ impl Counts {
             UnitsIn::Columns => (columns, rows, "column", "rows"),
         };
         check_size(usize::try_from(units).unwrap_or(usize::MAX), 0)?;
-        let mut note = format!("took each {axis} of the matrix as a unit");
+        let mut note = format!("{TOOK_EACH} {axis} of the matrix as a unit");
         if options.units_in.is_none() && bins <= MAX_CELLS.into() {
             note += &format!("; if the units are its {bins} {other}, set {UNITS_IN} to {other}");
         }

@@ -26,13 +26,18 @@ const HELP: &str = "give a position file the header `time_s,x,y`";
 pub type Sample = (f64, f64, f64);
 
 pub fn read(path: &Path, sample_rate_hz: Option<f64>, notes: &mut Vec<String>) -> Result<Track> {
-    let mut samples = if start_of(path)?.starts_with(hdf5::MAGIC) {
+    let samples = if start_of(path)?.starts_with(hdf5::MAGIC) {
         nwb::position::read(path, notes)?
     } else {
         let mut samples = parse(path, &decode::read(path)?.text, sample_rate_hz)?;
         notes.extend(drop_lost(&mut samples));
         samples
     };
+    track(samples, notes)
+}
+
+/// From samples that are all finite.
+pub fn track(mut samples: Vec<Sample>, notes: &mut Vec<String>) -> Result<Track> {
     if samples.is_empty() {
         return Err(
             Error::input("holds no positions").help("give a row for each frame, with its time, x and y")

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use transience_core::error::{Error, Result};
+use transience_core::points::Points;
 use transience_core::raster::Raster;
 use transience_core::recording::Recording;
 use transience_core::stage::Stage;
 
 use crate::load::{load, roles};
 use crate::options::{Options, Selection};
+use crate::points;
 
 /// Gives a file's BLAKE3 hash, in hexadecimal.
 pub type HashFile<'a> = &'a dyn Fn(&Path) -> io::Result<String>;
@@ -33,9 +35,20 @@ impl Files {
         let contents = files.map(|(role, file)| match hash(&file) {
             Ok(hash) => Ok((role, hash)),
             Err(cause) => Err(Error::input(format!("cannot read {}: {cause}", file.display()))
-                .help("check the path, which is relative to the pipeline's file")),
+                .help("check the path, which is relative to the pipeline's file")
+                .caused_by(&cause)),
         });
         Ok(Self { contents: contents.collect::<Result<_>>()?, path, position })
+    }
+
+    /// To be called after reading, or what is new would be filed under the old files' key.
+    fn confirm(&self) -> Result<()> {
+        let hash =
+            |path: &Path| Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_string());
+        match Self::hashed(self.path.clone(), self.position.clone(), &hash)?.contents == self.contents {
+            true => Ok(()),
+            false => Err(Error::failure("it changed during the run").in_file(&self.path).help("run again")),
+        }
     }
 }
 
@@ -54,15 +67,28 @@ impl Stage for Read {
     type Output = Recording;
 
     fn run(&self, (): ()) -> Result<Recording> {
-        let Files { path, position, contents } = &self.files;
+        let Files { path, position, .. } = &self.files;
         let recording = load(path, position.as_deref(), &self.options, &self.selection, self.step_s)?;
-        // Or the new spikes would be filed under the old files' key.
-        let hash =
-            |path: &Path| Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_string());
-        if Files::hashed(path.clone(), position.clone(), &hash)?.contents != *contents {
-            return Err(Error::failure("it changed during the run").in_file(path).help("run again"));
-        }
-        Ok(recording)
+        self.files.confirm().map(|()| recording)
+    }
+}
+
+/// A simulation's field centres or its path.
+#[derive(Serialize)]
+pub struct ReadPoints {
+    pub files: Files,
+    pub is_path: bool,
+}
+
+impl Stage for ReadPoints {
+    const NAME: &str = "points";
+    const COST: u64 = 10_000;
+    type Input = ();
+    type Output = Points;
+
+    fn run(&self, (): ()) -> Result<Points> {
+        let points = points::read(&self.files.path, self.is_path)?;
+        self.files.confirm().map(|()| points)
     }
 }
 

@@ -1,7 +1,8 @@
 //! The report: figures, tables and verdicts, from the result tables alone.
 //!
 //! `data` reads tables, `chart` draws and `page` writes. `topology`, `relearning` and `recording`
-//! choose what to show by what an experiment's tables hold, never by its name.
+//! choose what to show by what an experiment's tables hold, never by its name. `stages` cuts that work
+//! into tasks, so that only what has changed is drawn again.
 //!
 //! It is internal to `transience`, and has no stable interface.
 
@@ -14,64 +15,24 @@ mod page;
 mod recording;
 mod relearning;
 pub mod shape;
+pub mod stages;
 mod topology;
 mod words;
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use self::barcode::Barcode;
 use self::chart::colour::BLUE;
 use self::chart::drawing::Drawing;
-pub use self::chart::drawing::Format;
+pub use self::chart::drawing::{Format, png};
 use self::chart::legend::Legend;
 pub use self::data::experiment::{Experiment, Kind};
 use self::data::series::spread;
 pub use self::evidence::enough_shifts;
-use self::page::{files, html};
 use self::words::left_out;
 use transience_core::error::{Error, Result};
-use transience_core::wording::count;
 
-pub const FIGURES: &str = files::FOLDER;
-/// The most experiments of one kind that get a section of their own.
-const MOST_SECTIONS: usize = 24;
-
-pub struct Report {
-    pub page: String,
-    /// Each with its name in [`FIGURES`], beside the page.
-    pub figures: Vec<(String, Vec<u8>)>,
-}
-
-pub fn draw(all: &[Experiment]) -> Result<Report> {
-    let of_kind = |kind| all.iter().filter(|experiment| experiment.kind == kind).collect::<Vec<_>>();
-    let [arenas, networks, recordings] = [Kind::Topology, Kind::Relearning, Kind::Recording].map(of_kind);
-
-    let study = topology::study::Study::read(&arenas)?;
-    let papers = [study.paper()?, relearning::claims::paper(&networks)?];
-    let shown: Vec<_> = [&arenas, &networks, &recordings]
-        .into_iter()
-        .flat_map(|experiments| experiments.iter().take(MOST_SECTIONS))
-        .collect();
-    let own = shown.par_iter().map(|experiment| match experiment.kind {
-        Kind::Topology => Ok(study.section(experiment)?.opened(shape::simulations::blocks(experiment)?)),
-        Kind::Relearning => relearning::section(experiment),
-        Kind::Recording => Ok(recording::section(experiment)?.opened(shape::recordings::blocks(experiment)?)),
-    });
-    let mut sections = own.collect::<Result<Vec<_>>>()?;
-    let after_topology = arenas.len().min(MOST_SECTIONS);
-    sections.splice(after_topology..after_topology, study.figure_6()?);
-    sections.splice(..0, study.comparisons());
-
-    let summary = format!(
-        "The results of {}, set against two papers on forgetting. Each measured value, verdict and \
-         figure is computed from the result tables.{}",
-        count(all.len(), "experiment"),
-        left_out(shown.len(), all.len(), "experiments"),
-    );
-    Ok(Report { page: html::page(&summary, &papers, &sections), figures: files::figures(&sections)? })
-}
+pub const FIGURES: &str = page::files::FOLDER;
 
 /// An experiment's main results in a few short lines, from its small tables.
 pub fn headlines(experiment: &Experiment) -> Result<Vec<String>> {
@@ -84,6 +45,7 @@ pub fn headlines(experiment: &Experiment) -> Result<Vec<String>> {
             [shape::recordings::headlines(experiment)?, recording::headlines(experiment)?].concat()
         }
     };
+    (experiment.confirm)()?;
     // A terminal's numbers get copied into programs, which do not read the typographic minus.
     Ok(lines.iter().map(|line| line.replace('−', "-").replace(char::is_control, "\u{fffd}")).collect())
 }

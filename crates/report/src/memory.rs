@@ -23,12 +23,17 @@ pub fn spell(setting: &Setting, tau: f64) -> String {
 
 /// From zero to the longest memory of a setting; logarithmic if most would crowd at its start.
 pub fn axis(setting: &Setting) -> Axis {
+    axis_over(setting, "events.tau")
+}
+
+/// As [`axis`], for the memories of another key.
+pub fn axis_over(setting: &Setting, key: &str) -> Axis {
     let label = match setting.values(FORGETTING).contains(&"capacity".into()) {
         true if is_capacity(setting) => "capacity C (edges)",
         true => "memory τ (steps) or capacity C (edges)",
         false => "memory τ (steps)",
     };
-    let all = setting.numbers("events.tau");
+    let all = setting.numbers(key);
     let taus = || all.iter().copied();
     if least(taus()) > 0.0 && greatest(taus()) > 8.0 * median(taus()) {
         return Axis::logarithmic(format!("{label}, log scale"), taus());

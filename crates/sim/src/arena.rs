@@ -96,20 +96,24 @@ impl Layout {
             && self.obstacles.iter().all(|obstacle| obstacle.distance(point) >= 0.0)
     }
 
-    /// The number of loops in the free space. By Alexander duality there is one for each group of
-    /// touching obstacles that stands clear of the walls.
+    /// The number of loops in the free space.
     pub fn holes(&self) -> u32 {
-        let mut ungrouped = self.obstacles.clone();
-        let mut holes = 0;
+        self.islands().len() as u32
+    }
+
+    /// A point in each group of touching obstacles that stands clear of the walls. By Alexander duality,
+    /// the free space has one loop for each.
+    pub fn islands(&self) -> Vec<Point> {
+        let (mut ungrouped, mut islands) = (self.obstacles.clone(), Vec::new());
         while let Some(first) = ungrouped.pop() {
-            let (mut group, mut island) = (vec![first], true);
+            let (mut group, mut is_island) = (vec![first], true);
             while let Some(member) = group.pop() {
-                island &= !self.touches_wall(&member);
+                is_island &= !self.touches_wall(&member);
                 group.extend(ungrouped.extract_if(.., |other| member.gap(other) <= self.tolerance()));
             }
-            holes += u32::from(island);
+            islands.extend(is_island.then_some(first.centre()));
         }
-        holes
+        islands
     }
 
     fn touches_wall(&self, obstacle: &Obstacle) -> bool {

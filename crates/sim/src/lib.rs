@@ -8,6 +8,7 @@ pub mod binary;
 pub mod coverage;
 pub mod exploration;
 pub mod firing;
+pub mod given;
 pub mod outline;
 pub mod placement;
 pub mod point;

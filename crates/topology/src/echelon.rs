@@ -53,11 +53,16 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
     /// Empties the basis. Rows from `pivots` on are tags: they are added like any other, but are
     /// never a pivot.
     pub fn reset(&mut self, pivots: usize) {
+        self.reset_with_tags(pivots, 0);
+    }
+
+    /// As [`Self::reset`], where the cycles that are inserted may hold so many tags between them.
+    pub fn reset_with_tags(&mut self, pivots: usize, tags: usize) {
         self.columns.clear();
         self.columns.resize(pivots, Column::default());
         self.rows.clear();
         for buffer in [&mut self.carried, &mut self.sum] {
-            buffer.resize(pivots + SHORT + 1, END);
+            buffer.resize(pivots + tags + SHORT + 1, END);
         }
         self.sweep_at = 16 * pivots + 1024;
     }

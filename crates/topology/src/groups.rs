@@ -7,11 +7,13 @@ pub struct Groups {
     pub cells: u32,
     sizes: Vec<u32>,
     members: Vec<u32>,
+    /// Pairs, each in rising order, that form no edge and lie in no triangle, though they fire together.
+    pub barred: Vec<[u32; 2]>,
 }
 
 impl Groups {
     pub fn new(cells: u32) -> Self {
-        Self { cells, sizes: Vec::new(), members: Vec::new() }
+        Self { cells, sizes: Vec::new(), members: Vec::new(), barred: Vec::new() }
     }
 
     /// Adds a step. Its cells must come in rising order.

@@ -32,6 +32,8 @@ pub mod diagram;
 pub mod distances;
 mod echelon;
 #[doc(hidden)]
+pub mod excess;
+#[doc(hidden)]
 pub mod forgetting;
 mod graph;
 #[doc(hidden)]

@@ -16,6 +16,8 @@
 //! triangle at 2..5, the cycle enters with the key "closed at 0". The boundary displaces it at 2,
 //! which gives the bar [0, 2), with the key "bounds until 5". Its pivot leaves at 9: the bar [5, 9).
 
+use transience_core::halt::checkpoint;
+
 use crate::barcode::Bar;
 use crate::closures::Closures;
 use crate::echelon::{Echelon, Observer, Row};
@@ -26,11 +28,11 @@ pub type Key = u64;
 
 const CLOSED: u32 = 1 << 31;
 
-fn closed_at(step: u32) -> Key {
+pub fn closed_at(step: u32) -> Key {
     Key::from(CLOSED + step) << 32
 }
 
-fn bounds_until(step: u32) -> Key {
+pub fn bounds_until(step: u32) -> Key {
     Key::from(CLOSED - 1 - step) << 32
 }
 
@@ -38,6 +40,28 @@ fn bounds_until(step: u32) -> Key {
 pub fn birth(key: Key) -> u32 {
     let seniority = (key >> 32) as u32;
     if seniority >= CLOSED { seniority - CLOSED } else { CLOSED - 1 - seniority }
+}
+
+/// Gives each spell of an edge its row, and each row its edge and the step at which it leaves.
+///
+/// Of edges that leave together the youngest comes first, as in ordinary persistence, where a new
+/// triangle mostly pairs with its new edge at once.
+pub fn number_rows(history: &History, rows: &mut Vec<(u32, u32)>, row_of_spell: &mut Vec<Row>) {
+    let mut rows_until = vec![0; history.steps as usize + 1];
+    history.edges.iter().for_each(|spell| rows_until[spell.end as usize] += 1);
+    let mut total = 0;
+    for count in &mut rows_until {
+        total += *count;
+        *count = total;
+    }
+    rows.resize(history.edges.len(), (0, 0));
+    row_of_spell.clear();
+    for spell in &history.edges {
+        let row = &mut rows_until[spell.end as usize];
+        *row -= 1;
+        rows[*row as usize] = (spell.simplex, spell.end);
+        row_of_spell.push(*row);
+    }
 }
 
 /// The state of one reduction. Its buffers serve for the next.
@@ -120,24 +144,8 @@ impl Loops {
         bars.sort_unstable_by_key(|bar| u64::from(bar.birth) << 32 | u64::from(bar.death));
     }
 
-    /// Of edges that leave together the youngest comes first, as in ordinary persistence,
-    /// where a new triangle mostly pairs with its new edge at once.
     fn number_rows(&mut self, history: &History) {
-        let mut rows_until = vec![0; history.steps as usize + 1];
-        history.edges.iter().for_each(|spell| rows_until[spell.end as usize] += 1);
-        let mut total = 0;
-        for count in &mut rows_until {
-            total += *count;
-            *count = total;
-        }
-        self.rows.resize(history.edges.len(), (0, 0));
-        self.row_of_spell.clear();
-        for spell in &history.edges {
-            let row = &mut rows_until[spell.end as usize];
-            *row -= 1;
-            self.rows[*row as usize] = (spell.simplex, spell.end);
-            self.row_of_spell.push(*row);
-        }
+        number_rows(history, &mut self.rows, &mut self.row_of_spell);
         self.row_of_edge.resize(history.ends.len(), 0);
         self.basis.reset(history.edges.len());
         (self.edges_in, self.triangles_in, self.closures_in) = (0, 0, 0);
@@ -165,6 +173,7 @@ impl Loops {
                 }
             }
             let Some(step) = closing else { return };
+            checkpoint();
             self.enter_edges(history, step);
             let (mut cycle, edges) =
                 (std::mem::take(&mut self.cycle), &self.closures.cycles[self.closures_in].edges);

@@ -14,8 +14,11 @@ pub const CELLS: u32 = 7;
 pub fn any_groups() -> impl Strategy<Value = Groups> {
     let cells = || (0..CELLS).collect::<Vec<_>>();
     let group = prop_oneof![3 => prop::sample::subsequence(cells(), 2), 2 => prop::sample::subsequence(cells(), 0..=5)];
-    prop::collection::vec(group, 1..32).prop_map(|steps| {
+    let pair = prop::sample::subsequence(cells(), 2).prop_map(|pair| [pair[0], pair[1]]);
+    let barred = prop_oneof![2 => Just(Vec::new()), 1 => prop::collection::vec(pair, 1..5)];
+    (prop::collection::vec(group, 1..32), barred).prop_map(|(steps, barred)| {
         let mut groups = Groups::new(CELLS);
+        groups.barred = barred;
         steps.iter().for_each(|group| groups.push(group));
         groups
     })
@@ -49,10 +52,12 @@ pub fn is_closed(complex: u128) -> bool {
     members(complex).all(|cells| boundary(1 << cells) & !complex == 0)
 }
 
-/// The vertices, edges and triangles of a group.
-pub fn skeleton(group: &[u32]) -> u128 {
+/// The vertices, edges and triangles of a group, without those that hold a barred pair.
+pub fn skeleton(group: &[u32], barred: &[[u32; 2]]) -> u128 {
     let all = simplex(group).trailing_zeros();
-    members(!0).filter(|cells| cells & !all == 0 && cells.count_ones() <= 3).map(|cells| 1 << cells).sum()
+    let is_allowed = |cells: &u32| barred.iter().all(|pair| simplex(pair).trailing_zeros() & !cells != 0);
+    let within = members(!0).filter(|cells| cells & !all == 0 && cells.count_ones() <= 3);
+    within.filter(is_allowed).map(|cells| 1 << cells).sum()
 }
 
 pub fn cliques(complex: u128) -> u128 {
@@ -63,8 +68,9 @@ pub fn cliques(complex: u128) -> u128 {
 
 /// K(`step`), for the rules that leave nothing to chance.
 pub fn remembered(groups: &Groups, rule: Rule, tau: u32, step: usize) -> Option<u128> {
-    let since =
-        |first: usize| groups.iter().take(step + 1).skip(first).fold(0, |sum, group| sum | skeleton(group));
+    let since = |first: usize| {
+        groups.iter().take(step + 1).skip(first).fold(0, |sum, group| sum | skeleton(group, &groups.barred))
+    };
     let fits = |&first: &usize| of_dimension(since(first), 1).count() <= tau as usize;
     let complex = match rule.forgetting {
         Forgetting::Window => since(step.saturating_sub(tau as usize)),
@@ -94,13 +100,25 @@ impl Space {
         rest != 0
     }
 
+    pub fn dimension(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn and(&self, other: &Self) -> Self {
+        self.kernel(|chain| other.reduce(chain))
+    }
+
+    pub fn or(&self, other: &Self) -> Self {
+        self.clone().plus(other.0.iter().copied())
+    }
+
     fn plus(mut self, chains: impl IntoIterator<Item = u128>) -> Self {
         chains.into_iter().for_each(|chain| _ = self.extend(chain));
         self
     }
 
     /// The subspace that a linear map sends to zero.
-    fn kernel(&self, map: impl Fn(u128) -> u128) -> Self {
+    pub fn kernel(&self, map: impl Fn(u128) -> u128) -> Self {
         let (mut seen, mut kernel) = (Vec::<u128>::new(), Self::default());
         for &chain in &self.0 {
             let chain =
@@ -110,7 +128,7 @@ impl Space {
         kernel
     }
 
-    fn cycles(complex: u128, dimension: u32) -> Self {
+    pub fn cycles(complex: u128, dimension: u32) -> Self {
         Self::default().plus(of_dimension(complex, dimension)).kernel(boundary)
     }
 

@@ -81,6 +81,6 @@ mod execute {
 
     pub fn answer(_: &str, _: &[(String, Vec<PathBuf>)], _: Format) -> Result<Vec<u8>> {
         Err(Error::input("this build has no SQL engine")
-            .help("`make install` builds one that has, with the feature `polars`"))
+            .help("`make install` builds one that has, with the feature `polars`; in Python, give a table to DuckDB"))
     }
 }

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use transience_core::error::Result;
 use transience_engine::files::{cannot, create_folder};
 
+use crate::cli::Program;
 use crate::cli::interrupt::on_interrupt;
 use crate::cli::output::{print, say};
 use crate::cli::project::Selection;
@@ -33,7 +34,13 @@ pub struct Args {
 
 impl Args {
     /// Returns whether all the work is now in the store.
-    pub fn run(&self, driver: &Driver, pipeline: &Pipeline, selection: &Selection) -> Result<bool> {
+    pub fn run(
+        &self,
+        driver: &Driver,
+        program: &Program,
+        pipeline: &Pipeline,
+        selection: &Selection,
+    ) -> Result<bool> {
         let (asked, limit) = (pipeline.top.most("slurm.shards") as usize, cluster::array_limit());
         let shards = asked.min(limit.filter(|&limit| limit > 0).unwrap_or(USUAL_LIMIT));
         if limit == Some(0) {
@@ -46,7 +53,8 @@ impl Args {
             return Ok(!self.dry_run);
         };
         let rounds = rounds(&busy, limit != Some(0));
-        let scripts = Scripts::new(pipeline, selection, shards, &log_folder(pipeline, !self.dry_run)?)?;
+        let scripts =
+            Scripts::new(program, pipeline, selection, shards, &log_folder(pipeline, !self.dry_run)?)?;
         for name in scripts.ignored.iter().filter(|name| std::env::var_os(name).is_some()) {
             say!("note: {name} is ignored, as it would override what the pipeline asks for");
         }

@@ -6,6 +6,7 @@ use std::path::{self, Path, PathBuf};
 use transience_core::error::{Error, Result};
 use transience_core::wording::count;
 
+use crate::cli::Program;
 use crate::cli::project::Selection;
 use crate::cli::slurm::cluster::JobId;
 use crate::config::pipeline::Pipeline;
@@ -64,7 +65,13 @@ pub struct Scripts {
 }
 
 impl Scripts {
-    pub fn new(pipeline: &Pipeline, selection: &Selection, shards: usize, logs: &Path) -> Result<Self> {
+    pub fn new(
+        program: &Program,
+        pipeline: &Pipeline,
+        selection: &Selection,
+        shards: usize,
+        logs: &Path,
+    ) -> Result<Self> {
         let text = |path: std::io::Result<PathBuf>| {
             let path = path
                 .map_err(|cause| Error::failure(format!("cannot find this program or its file: {cause}")))?;
@@ -76,7 +83,12 @@ impl Scripts {
             })
         };
         text(Ok(logs.into()))?;
-        let (program, config) = (text(std::env::current_exe())?, text(path::absolute(&pipeline.file))?);
+        let program = match program {
+            Program::Itself => text(std::env::current_exe())?,
+            // With -P, no `transience` in the working folder can stand in for the package.
+            Program::Python(interpreter) => format!("{} -P -m transience", text(Ok(interpreter.clone()))?),
+        };
+        let config = text(path::absolute(&pipeline.file))?;
         let overrides = String::from_iter(
             selection.set.iter().map(|set| format!(" {}", quoted(&format!("--set={set}")))),
         );

@@ -1,35 +1,14 @@
-//! Records for files that are not in the store: the report's.
-
-use foldhash::HashMap;
-use transience_core::error::Result;
+//! The records of the report's files.
 
 use crate::hash::Hash;
-use crate::results::publish::Source;
 use crate::results::record::Record;
 
 /// Each path with its hash, in the form that `b3sum --check` reads.
 pub struct Checksums(Vec<(String, String)>);
 
-/// Files' bytes, by their hashes.
-#[derive(Default)]
-pub struct Loose(HashMap<Hash, Vec<u8>>);
-
 impl Checksums {
-    pub fn of(files: Vec<(String, Vec<u8>)>) -> (Self, Loose) {
-        let hashed = files.into_iter().map(|(path, bytes)| (Hash::of(&bytes), path, bytes));
-        let (listed, bytes) =
-            hashed.map(|(hash, path, bytes)| ((path, hash.to_string()), (hash, bytes))).unzip();
-        (Self(listed), Loose(bytes))
-    }
-}
-
-impl Source for Loose {
-    fn load(&self, content: Hash) -> Result<Option<Vec<u8>>> {
-        Ok(self.0.get(&content).cloned())
-    }
-
-    fn has(&self, content: Hash) -> bool {
-        self.0.contains_key(&content)
+    pub fn of(files: impl IntoIterator<Item = (String, Hash)>) -> Self {
+        Self(files.into_iter().map(|(path, hash)| (path, hash.to_string())).collect())
     }
 }
 

@@ -63,6 +63,11 @@ pub fn is_current<R: Record>(folder: &Path, record: &R, ledger: &Ledger) -> bool
         && unlisted_parts(folder, &listed).is_empty()
 }
 
+/// Whether publishing this record would do nothing, not even tidy up after a kill.
+pub fn is_settled<R: Record>(folder: &Path, record: &R, ledger: &Ledger) -> bool {
+    is_current(folder, record, ledger) && Scratch::all_in(folder).is_ok_and(|left| left.is_empty())
+}
+
 /// What a publisher knows and holds from one round to the next.
 #[derive(Default)]
 struct Effort {

@@ -13,6 +13,7 @@ use bincode::{Decode, Encode};
 
 use crate::files;
 use crate::hash::Hash;
+use crate::store::receipt::Receipt;
 use crate::watcher::Watcher;
 
 pub const FILE: &str = "ledger";
@@ -40,6 +41,8 @@ pub struct Seen {
     pub packs: BTreeMap<String, (Stamp, Vec<String>)>,
     /// By path: the stamp of a result or a recording when it last had this hash.
     pub files: BTreeMap<String, (Stamp, Hash)>,
+    /// By the path of their results.
+    pub receipts: BTreeMap<String, Receipt>,
 }
 
 impl Seen {
@@ -50,7 +53,10 @@ impl Seen {
             read => read.ok()?,
         };
         let (hash, body) = bytes.split_first_chunk::<32>()?;
-        let decoded = || bincode::decode_from_slice(body, bincode::config::standard()).unwrap_or_default().0;
+        // An older ledger ends before the receipts, and a zero is an empty list of them.
+        let padded = [body, &[0]].concat();
+        let decoded =
+            || bincode::decode_from_slice(&padded, bincode::config::standard()).unwrap_or_default().0;
         (Hash(*hash) == Hash::of(body)).then(decoded)
     }
 }
@@ -72,6 +78,7 @@ impl Ledger {
     pub fn save(&self, root: &Path, watcher: &dyn Watcher) {
         let (mut seen, path, saved) = (self.seen(), root.join(FILE), Seen::read(root));
         seen.files.retain(|path, _| Path::new(path).exists());
+        seen.receipts.retain(|path, _| Path::new(path).exists());
         let is_free = saved.is_some() || files::set_aside(&path, root, Path::new(FILE), watcher).is_ok();
         if is_free
             && saved.as_ref() != Some(&*seen)
@@ -108,6 +115,6 @@ impl Ledger {
     }
 }
 
-fn name(path: &Path) -> String {
+pub(super) fn name(path: &Path) -> String {
     std::path::absolute(path).unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -5,5 +5,6 @@ pub mod collect;
 pub mod format;
 pub mod ledger;
 pub mod pack;
+pub mod receipt;
 #[expect(clippy::module_inception, reason = "folder roots only list their files")]
 pub mod store;

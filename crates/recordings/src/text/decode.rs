@@ -44,6 +44,7 @@ pub fn unreadable(path: &Path, cause: &io::Error) -> Error {
         _ => Error::input(format!("cannot be read: {cause}")),
     }
     .in_file(path)
+    .caused_by(cause)
 }
 
 pub fn decode(bytes: Vec<u8>) -> Result<Text> {

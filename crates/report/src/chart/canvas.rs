@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
+use bincode::{Decode, Encode};
+
 use super::colour::{CATEGORIES, Colour, INK, category};
 use super::font;
 use crate::words::escape;
@@ -38,7 +40,7 @@ impl Pen {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Encode, Decode)]
 pub enum Anchor {
     Start,
     Middle,
@@ -48,6 +50,7 @@ pub enum Anchor {
 }
 
 /// `at` is on the baseline.
+#[derive(Encode, Decode)]
 struct Label {
     at: Point,
     text: String,
@@ -56,7 +59,7 @@ struct Label {
 }
 
 /// Text is kept apart from the marks, so that it can be written as letters or as outlines.
-#[derive(Default)]
+#[derive(Default, Encode, Decode)]
 pub struct Canvas {
     marks: String,
     labels: Vec<Label>,

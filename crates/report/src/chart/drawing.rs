@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use bincode::{Decode, Encode};
 use resvg::{tiny_skia, usvg};
 use transience_core::error::{Error, Result};
 
@@ -17,6 +18,7 @@ const BORDER: f64 = 6.0;
 const PNG_SCALE: f32 = 2.5;
 const DOTS_PER_METRE: u32 = 11_811;
 
+#[derive(Encode, Decode)]
 pub struct Drawing {
     pub width: f64,
     height: f64,
@@ -138,7 +140,7 @@ impl Format {
     }
 }
 
-/// Renders what [`Drawing::svg`] wrote.
+/// Renders the SVG of a drawing.
 pub fn png(svg: &str) -> Result<Vec<u8>> {
     let failed = |cause: &dyn std::fmt::Display| Error::failure(format!("cannot draw a PNG: {cause}"));
     let tree = usvg::Tree::from_str(svg, &Default::default(), &Default::default()).map_err(|e| failed(&e))?;

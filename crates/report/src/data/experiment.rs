@@ -3,15 +3,20 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use serde::Serialize;
+use transience_core::error::Result;
+
 use super::value::Value;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Kind {
     Topology,
     Relearning,
     Recording,
 }
 
+/// It goes into the key of each task that reads it.
+#[derive(Serialize)]
 pub struct Experiment {
     pub name: String,
     pub kind: Kind,
@@ -20,7 +25,13 @@ pub struct Experiment {
     pub parameters: BTreeMap<String, Vec<Value>>,
     /// The column of each key that has several values, other than τ and the arenas.
     pub swept: BTreeMap<String, String>,
+    /// The hash of all its tables.
+    pub contents: String,
+    #[serde(skip)]
     pub tables: BTreeMap<String, Vec<PathBuf>>,
+    /// Fails if a table has been replaced since it had those contents.
+    #[serde(skip)]
+    pub confirm: Box<dyn Fn() -> Result<()> + Send + Sync>,
 }
 
 impl Experiment {
@@ -41,7 +52,9 @@ impl Experiment {
             seed: 0,
             parameters: BTreeMap::new(),
             swept,
+            contents: String::new(),
             tables: BTreeMap::new(),
+            confirm: Box::new(|| Ok(())),
         }
     }
 }

@@ -44,6 +44,10 @@ impl<'a> Setting<'a> {
         self.held.iter().map(|(&key, value)| (self.experiment.swept[key].as_str(), value))
     }
 
+    pub fn held_keys(&self) -> impl Iterator<Item = &'a str> {
+        self.held.keys().copied()
+    }
+
     /// The swept keys that are not held, with their columns.
     pub fn free(&self) -> Vec<(&'a str, &'a str)> {
         let swept = self.experiment.swept.iter().map(|(key, column)| (key.as_str(), column.as_str()));
@@ -104,6 +108,8 @@ impl<'a> Setting<'a> {
     pub fn describe(&self, keys: &[&str]) -> String {
         let assignment = |&key: &&str| match key {
             "arena.layout" => "a custom layout".into(),
+            "arena.centres" => "field centres from a file".into(),
+            "trajectory.path" => "a path from a file".into(),
             "loops.count" => format!("loops = {}", self.spell(key)),
             _ => format!("{} = {}", key.rsplit('.').next().unwrap_or(key), self.spell(key)),
         };
@@ -112,7 +118,7 @@ impl<'a> Setting<'a> {
 
     /// The held keys, described; empty if there is none.
     pub fn label(&self) -> String {
-        self.describe(&self.held.keys().copied().collect::<Vec<_>>())
+        self.describe(&Vec::from_iter(self.held_keys()))
     }
 
     /// The experiment's name, with the held keys after it.

@@ -5,7 +5,7 @@ use std::fmt;
 
 use crate::words::plain;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 pub enum Value {
     Null,
     Number(f64),

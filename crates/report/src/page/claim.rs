@@ -1,8 +1,11 @@
 //! A paper's claim, and what the tables say of it.
 
+use bincode::{Decode, Encode};
+
+use crate::data::setting::Setting;
 use crate::evidence::Defined;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
 pub enum Verdict {
     Reproduced,
     Partly,
@@ -29,10 +32,13 @@ impl Verdict {
     }
 }
 
+#[derive(Encode, Decode)]
 pub struct Claim {
-    pub statement: &'static str,
+    pub statement: String,
     /// The figure, table or theorem that makes it.
-    pub source: &'static str,
+    pub source: String,
+    /// The name of the figure that shows our result; empty if none does.
+    pub figure: String,
     /// What data it needs, and how they become a verdict.
     pub rule: String,
     /// `None` if no experiment has those data.
@@ -40,6 +46,10 @@ pub struct Claim {
 }
 
 impl Claim {
+    pub fn new(statement: &str, source: &str, figure: &str, rule: String, finding: Option<Finding>) -> Self {
+        Self { statement: statement.into(), source: source.into(), figure: figure.into(), rule, finding }
+    }
+
     pub fn verdict(&self) -> Option<Verdict> {
         Some(self.finding.as_ref()?.outcome.as_ref().ok()?.0)
     }
@@ -48,14 +58,25 @@ impl Claim {
 /// A verdict and the measurement behind it, or why the data allow none.
 pub type Outcome = Defined<(Verdict, String)>;
 
+#[derive(Encode, Decode)]
 pub struct Finding {
     pub outcome: Outcome,
-    /// The experiment and setting that it was measured on.
+    pub experiment: String,
+    /// The experiment again, with the setting and the number of trials.
     pub basis: String,
 }
 
+impl Finding {
+    /// `detail` follows the setting's title, as in "10 trials an arena".
+    pub fn new(outcome: Outcome, setting: &Setting, detail: &str) -> Self {
+        let basis = format!("{}{}{detail}", setting.title(), if detail.is_empty() { "" } else { ", " });
+        Self { outcome, experiment: setting.experiment.name.clone(), basis }
+    }
+}
+
+#[derive(Encode, Decode)]
 pub struct Paper {
-    pub citation: &'static str,
-    pub doi: &'static str,
+    pub citation: String,
+    pub doi: String,
     pub claims: Vec<Claim>,
 }

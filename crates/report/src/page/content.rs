@@ -1,5 +1,8 @@
 //! What a page is made of. Every string is plain text, which the HTML writer escapes.
 
+use bincode::{Decode, Encode};
+
+use super::claim::Paper;
 use crate::chart::drawing::Drawing;
 use crate::data::experiment::Experiment;
 use crate::data::setting::Setting;
@@ -8,6 +11,36 @@ use crate::words::left_out;
 /// The most rows that the page shows of a table.
 pub const MOST_ROWS: usize = 120;
 
+/// The size of the plot in a figure that opens the page. Two fit side by side.
+pub const HEADLINE: [f64; 2] = [370.0, 230.0];
+
+/// What one task gives to the page.
+#[derive(Default, Encode, Decode)]
+pub struct Part {
+    pub paper: Option<Paper>,
+    /// The figure that opens the page, with a plain sentence for its caption.
+    pub headline: Option<Figure>,
+    pub sections: Vec<Section>,
+}
+
+impl Part {
+    /// Each with its section, which a headline lacks.
+    pub fn figures(&self) -> impl Iterator<Item = (Option<&Section>, &Figure)> {
+        let others = self
+            .sections
+            .iter()
+            .flat_map(|section| section.figures().map(move |figure| (Some(section), figure)));
+        self.headline.iter().map(|figure| (None, figure)).chain(others)
+    }
+}
+
+impl From<Section> for Part {
+    fn from(section: Section) -> Self {
+        Self { sections: vec![section], ..Self::default() }
+    }
+}
+
+#[derive(Encode, Decode)]
 pub struct Section {
     pub title: String,
     /// The experiment that it is about, if only one. Its figures' files are named after it.
@@ -29,6 +62,13 @@ impl Section {
         }
     }
 
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Figure(figure) => Some(figure),
+            _ => None,
+        })
+    }
+
     /// Puts these blocks before its own.
     pub fn opened(mut self, blocks: Vec<Block>) -> Self {
         self.blocks.splice(..0, blocks);
@@ -36,6 +76,7 @@ impl Section {
     }
 }
 
+#[derive(Encode, Decode)]
 pub enum Block {
     Paragraph(String),
     Figure(Figure),
@@ -45,6 +86,7 @@ pub enum Block {
     Slider(Slider),
 }
 
+#[derive(Encode, Decode)]
 pub struct Figure {
     /// The end of its files' names: unique in its section, and without a hyphen.
     pub name: String,
@@ -59,6 +101,7 @@ impl Block {
     }
 }
 
+#[derive(Encode, Decode)]
 pub struct Table {
     pub title: String,
     pub caption: String,
@@ -83,6 +126,7 @@ impl Table {
     }
 }
 
+#[derive(Encode, Decode)]
 pub struct Cell {
     pub text: String,
     /// Set small, under the text.
@@ -96,6 +140,7 @@ impl From<String> for Cell {
 }
 
 /// Empty axes, which `slider.js` fills with the frame that the reader chooses.
+#[derive(Encode, Decode)]
 pub struct Slider {
     pub title: String,
     pub caption: String,

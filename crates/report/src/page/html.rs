@@ -5,18 +5,17 @@ use std::fmt::{self, Write};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
-use super::claim::{Claim, Paper, Verdict};
-use super::content::{Block, Cell, Section, Slider, Table};
-use super::files;
+use super::content::{Block, Cell, Figure, Part, Section, Slider, Table};
+use super::{claims, files};
 use crate::chart::drawing::Drawing;
 use crate::chart::font;
 use crate::words::escape;
 
 const TITLE: &str = "What forgetting does to memory";
 
-pub fn page(summary: &str, papers: &[Paper], sections: &[Section]) -> String {
+pub fn page(summary: &str, parts: &[Part]) -> String {
     let mut page = Page::default();
-    page.write(summary, papers, sections).expect("writing to a string cannot fail");
+    page.write(summary, parts).expect("writing to a string cannot fail");
     page.html
 }
 
@@ -28,7 +27,7 @@ struct Page {
 }
 
 impl Page {
-    fn write(&mut self, summary: &str, papers: &[Paper], sections: &[Section]) -> fmt::Result {
+    fn write(&mut self, summary: &str, parts: &[Part]) -> fmt::Result {
         let (style, script) = (include_str!("style.css"), include_str!("slider.js"));
         writeln!(
             self.html,
@@ -48,10 +47,14 @@ impl Page {
             font = BASE64.encode(font::file()),
             summary = escape(summary),
         )?;
-        self.contents(sections)?;
-        writeln!(self.html, r#"<main><section id="claims"><h2>The papers’ claims</h2>"#)?;
-        papers.iter().try_for_each(|paper| self.paper(paper))?;
-        writeln!(self.html, "</section>")?;
+        let sections = Vec::from_iter(parts.iter().flat_map(|part| &part.sections));
+        let papers = Vec::from_iter(parts.iter().filter_map(|part| part.paper.as_ref()));
+        write!(self.html, r#"<main><div class="headlines">"#)?;
+        parts.iter().flat_map(|part| &part.headline).try_for_each(|figure| self.figure(None, figure))?;
+        writeln!(self.html, "</div>")?;
+        claims::table(&mut self.html, &papers)?;
+        self.contents(&sections)?;
+        claims::details(&mut self.html, &papers, &sections)?;
         for (i, section) in sections.iter().enumerate() {
             writeln!(
                 self.html,
@@ -67,60 +70,18 @@ impl Page {
         writeln!(self.html, "<script>\n{script}</script>\n</body>\n</html>")
     }
 
-    fn contents(&mut self, sections: &[Section]) -> fmt::Result {
-        write!(self.html, r##"<nav aria-label="Contents"><a href="#claims">The papers’ claims</a><ol>"##)?;
+    fn contents(&mut self, sections: &[&Section]) -> fmt::Result {
+        write!(self.html, r##"<nav aria-label="Contents"><a href="#claims">The claims in detail</a><ol>"##)?;
         for (i, section) in sections.iter().enumerate() {
             write!(self.html, r##"<li><a href="#section-{}">{}</a></li>"##, i + 1, escape(&section.title))?;
         }
         writeln!(self.html, "</ol></nav>")
     }
 
-    fn paper(&mut self, Paper { citation, doi, claims }: &Paper) -> fmt::Result {
-        // A paper that nothing here bears on takes one line until it is opened.
-        let open = if claims.iter().any(|claim| claim.finding.is_some()) { " open" } else { "" };
-        let remark = if claims.iter().any(|claim| claim.verdict().is_some()) { "" } else { " · not tested" };
-        let citation = escape(citation);
-        writeln!(
-            self.html,
-            r#"<details class="paper"{open}><summary>{citation} <small>doi:{doi}{remark}</small></summary>"#
-        )?;
-        claims.iter().try_for_each(|claim| self.claim(claim))?;
-        writeln!(self.html, "</details>")
-    }
-
-    fn claim(&mut self, claim: &Claim) -> fmt::Result {
-        let (class, verdict) = match claim.verdict() {
-            Some(Verdict::Reproduced) => ("yes", "reproduced"),
-            Some(Verdict::Partly) => ("partly", "partly"),
-            Some(Verdict::NotReproduced) => ("no", "not reproduced"),
-            None => ("untested", "not tested"),
-        };
-        let [statement, source, rule] = [claim.statement, claim.source, &claim.rule].map(escape);
-        write!(self.html, r#"<div class="claim"><span class="verdict {class}">{verdict}</span><div>"#)?;
-        write!(self.html, "<p><strong>{statement}</strong> <small>{source}</small></p>")?;
-        let mut basis = " No experiment in this report bears on it.".to_owned();
-        if let Some(finding) = &claim.finding {
-            match &finding.outcome {
-                Ok((_, measured)) => write!(self.html, "<p>{}</p>", escape(measured))?,
-                Err(reason) => write!(self.html, "<p>No verdict: {}.</p>", escape(reason))?,
-            }
-            basis = format!(" Experiment: {}.", escape(&finding.basis));
-        }
-        writeln!(self.html, r#"<p class="rule">{rule}{basis}</p></div></div>"#)
-    }
-
     fn block(&mut self, section: &Section, block: &Block) -> fmt::Result {
         match block {
             Block::Paragraph(text) => writeln!(self.html, "<p>{}</p>", escape(text)),
-            Block::Figure(figure) => {
-                let path = format!("{}/{}", files::FOLDER, files::stem(section, figure));
-                let links = format!(
-                    r#" <span class="files"><a href="{path}.svg">SVG</a> <a href="{path}.png">PNG</a></span>"#
-                );
-                write!(self.html, "<figure>")?;
-                self.drawing(&figure.drawing, &figure.title)?;
-                self.figure_caption(&figure.title, &figure.caption, &links)
-            }
+            Block::Figure(figure) => self.figure(Some(section), figure),
             Block::Slider(slider) => self.slider(slider),
             Block::Table(table) => {
                 self.tables += 1;
@@ -139,6 +100,17 @@ impl Page {
                 writeln!(self.html, "</details>")
             }
         }
+    }
+
+    fn figure(&mut self, section: Option<&Section>, figure: &Figure) -> fmt::Result {
+        let stem = files::stem(section, figure);
+        let path = format!("{}/{stem}", files::FOLDER);
+        let links = format!(
+            r#" <span class="files"><a href="{path}.svg">SVG</a> <a href="{path}.png">PNG</a></span>"#
+        );
+        write!(self.html, r#"<figure id="figure-{stem}">"#)?;
+        self.drawing(&figure.drawing, &figure.title)?;
+        self.figure_caption(&figure.title, &figure.caption, &links)
     }
 
     fn drawing(&mut self, drawing: &Drawing, title: &str) -> fmt::Result {

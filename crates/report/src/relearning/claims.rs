@@ -4,12 +4,15 @@ use transience_core::error::Result;
 use transience_core::wording::count;
 
 use super::chance::{RARE, along_n, interval, resolves};
+use super::means;
 use super::summary::{DRIFT, FALL, Line, Summary, lines};
 use super::two_weights::{self, Pair};
 use crate::data::experiment::Experiment;
 use crate::data::series::{greatest, least};
+use crate::data::setting::Setting;
 use crate::evidence::require;
 use crate::page::claim::{Claim, Finding, Outcome, Paper, Verdict};
+use crate::page::content::Part;
 use crate::words::{measured, percent, plain};
 
 /// The paper's n, n1 and n2.
@@ -21,7 +24,7 @@ const FITS: (f64, f64) = (3.0, 0.25);
 /// The relative gaps that are rounding, and that are still near.
 const ROUNDING: [f64; 2] = [1e-6, 1e-2];
 
-pub fn paper(experiments: &[&Experiment]) -> Result<Paper> {
+pub fn overview(experiments: &[&Experiment]) -> Result<Part> {
     let mut all =
         experiments.iter().map(|experiment| Summary::all(experiment)).collect::<Result<Vec<_>>>()?;
     // The delta rule may stop short of relearning, which the claims assume.
@@ -36,7 +39,7 @@ pub fn paper(experiments: &[&Experiment]) -> Result<Paper> {
         };
         let line = best(true).or_else(|| best(false))?;
         let outcome = line.1[line.1.len() - 1].has_mean().map(|()| judge(&line));
-        Some(Finding { outcome, basis: basis(&line) })
+        Some(finding(outcome, &line))
     };
     let sign = |side: &str| {
         format!(
@@ -44,63 +47,67 @@ pub fn paper(experiments: &[&Experiment]) -> Result<Paper> {
         )
     };
     let claims = vec![
-        Claim {
-            statement: "After weights fall toward zero, relearning some associations harms the others.",
-            source: "Theorem 1",
-            rule: sign("below"),
-            finding: along(FALL, |row| row.only_falls(), &|line| signed(line, -1.0)),
-        },
-        Claim {
-            statement: "The harm per association follows −(1 − r)².",
-            source: "Fig 2",
-            rule: format!(
+        Claim::new(
+            "After weights fall toward zero, relearning some associations harms the others.",
+            "Theorem 1",
+            "delta",
+            sign("below"),
+            along(FALL, |row| row.only_falls(), &|line| signed(line, -1.0)),
+        ),
+        Claim::new(
+            "The harm per association follows −(1 − r)².",
+            "Fig 2",
+            "delta",
+            format!(
                 "At the paper’s size of network. Reproduced if every mean is within {} standard errors of the curve and {CLEAR} below zero; partly if within {} of the curve.",
                 FITS.0,
                 percent(FITS.1),
             ),
-            finding: along(
-                FALL,
-                |row| row.only_falls() && row.fall_sd == 0.0 && row.network == NETWORK,
-                &square_law,
-            ),
-        },
-        Claim {
-            statement: "After a fall, the chance of a free lunch tends to zero as the network grows.",
-            source: "Theorem 2",
-            rule: format!(
+            along(FALL, |row| row.only_falls() && row.fall_sd == 0.0 && row.network == NETWORK, &square_law),
+        ),
+        Claim::new(
+            "After a fall, the chance of a free lunch tends to zero as the network grows.",
+            "Theorem 2",
+            "chance",
+            format!(
                 "With n1 and n2 in proportion to n. Reproduced if it falls with n to below {RARE} and never exceeds the bound; partly if it only falls. Both are judged by 95% intervals."
             ),
-            finding: all
-                .iter()
+            all.iter()
                 .flat_map(|rows| along_n(rows))
                 .filter(grows)
                 .max_by_key(|line| (resolves(line).is_ok(), line.1.len()))
-                .map(|line| Finding { outcome: vanishing(&line), basis: basis(&line) }),
-        },
-        Claim {
-            statement: "With two weights, the mean of δ over ±d1 is −(1 − r)² e².",
-            source: "Fig 3",
-            rule: format!(
+                .map(|line| finding(vanishing(&line), &line)),
+        ),
+        Claim::new(
+            "With two weights, the mean of δ over ±d1 is −(1 − r)² e².",
+            "Fig 3",
+            "two_weights",
+            format!(
                 "Reproduced if every relative gap is at most {}; partly if {}.",
                 plain(ROUNDING[0]),
                 plain(ROUNDING[1])
             ),
-            finding: pairs
-                .iter()
-                .filter_map(|pairs| geometry(pairs))
-                .min_by_key(|finding| finding.outcome.is_err()),
-        },
-        Claim {
-            statement: "After weights drift, relearning some associations helps the others.",
-            source: "Abstract, from earlier work",
-            rule: sign("above"),
-            finding: along(DRIFT, |row| row.only_drifts(), &|line| signed(line, 1.0)),
-        },
+            pairs.iter().filter_map(|pairs| geometry(pairs)).min_by_key(|finding| finding.outcome.is_err()),
+        ),
+        Claim::new(
+            "After weights drift, relearning some associations helps the others.",
+            "Abstract, from earlier work",
+            "fall_and_drift",
+            sign("above"),
+            along(DRIFT, |row| row.only_drifts(), &|line| signed(line, 1.0)),
+        ),
     ];
-    Ok(Paper {
-        citation: "Stone & Jupp (2008), Falling towards forgetfulness",
-        doi: "10.1371/journal.pcbi.1000143",
-        claims,
+    let falls = all
+        .iter()
+        .flat_map(|rows| lines(rows.iter().filter(|row| row.only_falls() && row.has_mean().is_ok()), FALL));
+    let headline = choose(falls.filter(|(_, rows)| rows.len() > 1))
+        .map(|line| means::headline(&line, signed(&line, -1.0).0));
+    let (citation, doi) =
+        ("Stone & Jupp (2008), Falling towards forgetfulness", "10.1371/journal.pcbi.1000143");
+    Ok(Part {
+        paper: Some(Paper { citation: citation.into(), doi: doi.into(), claims }),
+        headline,
+        sections: Vec::new(),
     })
 }
 
@@ -116,8 +123,8 @@ fn choose<'r, 'a>(lines: impl Iterator<Item = Line<'r, 'a>>) -> Option<Line<'r, 
     })
 }
 
-fn basis((setting, rows): &Line) -> String {
-    format!("{}, {}", setting.title(), count(rows[0].seeds as usize, "seed"))
+fn finding(outcome: Outcome, (setting, rows): &Line) -> Finding {
+    Finding::new(outcome, setting, &count(rows[0].seeds as usize, "seed"))
 }
 
 fn signed(line: &Line, sign: f64) -> (Verdict, String) {
@@ -206,5 +213,5 @@ fn geometry(pairs: &[Pair]) -> Option<Finding> {
             format!("Over {pairs} of runs, the largest relative gap from the formula is {}.", measured(gap));
         (Verdict::at_most(gap, ROUNDING), text)
     });
-    Some(Finding { outcome, basis: pairs[0].setting.experiment.name.clone() })
+    Some(Finding::new(outcome, &Setting::whole(pairs[0].setting.experiment), ""))
 }

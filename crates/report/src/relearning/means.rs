@@ -10,8 +10,9 @@ use crate::chart::drawing::Drawing;
 use crate::chart::legend::Legend;
 use crate::chart::panel::Panel;
 use crate::data::series::spread;
-use crate::page::content::Block;
-use crate::words::left_out;
+use crate::page::claim::Verdict;
+use crate::page::content::{Block, Figure, HEADLINE};
+use crate::words::{fixed, left_out, percent};
 
 pub const LABEL: &str = "mean δ/n1 (error per association)";
 pub const PAPER: Pen = Pen::dashed(INK, 1.3);
@@ -122,4 +123,25 @@ pub fn figure(rows: &[Summary], key: &str) -> Option<Block> {
         caption,
         Drawing::single(panel(key, &shown, [560.0, 320.0]), &legend(key, &shown)),
     ))
+}
+
+/// The figure that opens the page, from a line of falls alone. `harm` is the verdict on its means.
+pub fn headline(line: &Line, harm: Verdict) -> Figure {
+    let last = line.1[line.1.len() - 1];
+    let finding = match harm {
+        Verdict::Reproduced => "gets worse at the rest",
+        Verdict::Partly => "seems to get worse at the rest, though not clearly",
+        Verdict::NotReproduced => "does not always get worse at the rest",
+    };
+    let caption = format!(
+        "When its weights have fallen toward zero, a network that relearns part of what it knew {finding}. δ/n1 is \
+         what relearning gains on each of the other associations: {} after a fall of {}.",
+        fixed(last.mean, 2),
+        percent(last.fall),
+    );
+    let mut panel = panel(FALL, &[line], HEADLINE);
+    panel.x.label = "share of the weights lost, 1 − r".into();
+    panel.y.label = "gain from relearning, δ/n1".into();
+    let drawing = Drawing::single(panel, &legend(FALL, &[line]));
+    Figure { name: "relearning".into(), title: "Relearning after a fall".into(), caption, drawing }
 }

@@ -24,13 +24,9 @@ const MOST: [f64; 2] = [0.8, 0.6];
 const TABLE_2_DIFFERENCE: [f64; 2] = [0.1, 0.2];
 
 pub fn all(baseline: Option<&Condition>, conditions: &[Condition], counts: &[&Counts]) -> Result<Vec<Claim>> {
-    let finding = |setting: &Setting, outcome| {
-        let trials = count(setting.number("trials") as usize, "trial");
-        Finding { outcome, basis: format!("{}, {trials} an arena", setting.title()) }
-    };
     // A claim is about the paper's model, or about that with one key changed.
     let claim = |statement,
-                 source,
+                 (source, figure),
                  rule,
                  change: Option<(&str, &str)>,
                  judge: &dyn Fn(&Condition) -> Result<Outcome>| {
@@ -47,7 +43,7 @@ pub fn all(baseline: Option<&Condition>, conditions: &[Condition], counts: &[&Co
                 },
             ),
         };
-        Ok(Claim { statement, source, rule, finding })
+        Ok(Claim::new(statement, source, figure, rule, finding))
     };
     let main = None;
     let rises = format!(
@@ -66,22 +62,22 @@ pub fn all(baseline: Option<&Condition>, conditions: &[Condition], counts: &[&Co
     [
         claim(
             "More memory is not always better: the error falls and then rises.",
-            "Fig 1",
+            ("Fig 1", "error"),
             rises.clone(),
             main,
             &|c| Ok(dip(c)),
         ),
-        claim("The error is least near τ = 2000.", "Figs 1 and 5", near.clone(), main, &|c| Ok(minimum(c))),
+        claim("The error is least near τ = 2000.", ("Figs 1 and 5", "error"), near.clone(), main, &|c| Ok(minimum(c))),
         claim(
             "Faster firing and larger fields lower the error.",
-            "Fig 5",
+            ("Fig 5", "error_by_parameter"),
             most(&format!("the steps up in rate or size lower it at τ = {TAU}, to better than chance")),
             main,
             &|c| Ok(trend(c)),
         ),
         claim(
-            "The error rates at τ = 2000 are those of Table 2.",
-            "Table 2",
+            "The error rates at τ = 2000 are those of Table 2, to which the defaults are calibrated.",
+            ("Table 2", ""),
             format!(
                 "Reproduced if the mean absolute difference is at most {reproduced}; partly if {partly}."
             ),
@@ -90,29 +86,29 @@ pub fn all(baseline: Option<&Condition>, conditions: &[Condition], counts: &[&Co
         ),
         claim(
             "Five separate clusters emerge at high rates and large fields.",
-            "Fig 8, Table 1",
+            ("Fig 8, Table 1", "dendrograms"),
             most(&format!("the p-values lie on the paper’s side of {LEVEL}, with clusters found somewhere that it finds them")),
             main,
             &|c| Ok(table_1(&Table1::read(&c.setting)?)),
         ),
         claim(
             "A barcode has one long bar for each obstacle.",
-            "Fig 3",
+            ("Fig 3", "arenas"),
             most("the barcodes do"),
             main,
             &|c| long_bars(c, counts),
         ),
-        claim("Barcodes of different arenas lie about 2500 steps apart.", "Fig 4", near, main, &distance),
+        claim("Barcodes of different arenas lie about 2500 steps apart.", ("Fig 4", "distances"), near, main, &distance),
         claim(
             "The dip is also there when the path is a random walk.",
-            "Results",
+            ("Results", "models"),
             rises.clone(),
             Some(("trajectory.model", "random_walk")),
             &|c| Ok(dip(c)),
         ),
         claim(
             "The dip should survive exponential forgetting.",
-            "Discussion, as a conjecture",
+            ("Discussion, as a conjecture", "models"),
             rises,
             Some(("events.forgetting", "exponential")),
             &|c| Ok(dip(c)),
@@ -122,8 +118,12 @@ pub fn all(baseline: Option<&Condition>, conditions: &[Condition], counts: &[&Co
     .collect()
 }
 
+pub fn finding(setting: &Setting, outcome: Outcome) -> Finding {
+    Finding::new(outcome, setting, &format!("{} an arena", count(setting.number("trials") as usize, "trial")))
+}
+
 /// The dip, if the curve reaches from a short memory to a perfect one.
-fn spanning(condition: &Condition, least_points: usize) -> Defined<Dip> {
+pub fn spanning(condition: &Condition, least_points: usize) -> Defined<Dip> {
     let dip = condition.dip();
     let spans = condition.mean.len() >= least_points && dip.first[0] <= TAU / 2.0 && dip.last[0] >= STEPS;
     require(spans, || {

@@ -5,7 +5,7 @@ use transience_core::wording::count;
 use super::condition::{Condition, average, changes};
 use super::dip::DEPTHS;
 use super::errors;
-use super::published::{self, MODEL, OPEN_KEYS, TAU};
+use super::published::{self, LEAVE_OUT, MODEL, OPEN_KEYS, REACH, TAU};
 use super::tables::CALIBRATED;
 use crate::chart::axis::Axis;
 use crate::chart::canvas::{Anchor, Pen};
@@ -58,9 +58,10 @@ pub fn sections<'a>(baseline: &'a Condition<'a>, all: &'a [Condition<'a>]) -> Ve
     let variants = all
         .iter()
         .map(|condition| Variant { condition, changed: changes(&condition.setting, &baseline.setting) });
-    // Other firing models are the subject of Fig 6.
-    let variants =
-        variants.filter(|variant| !variant.changed.is_empty() && !variant.changed.contains(&MODEL));
+    // Other firing models, and complexes without spurious edges, have sections of their own.
+    let is_elsewhere =
+        |variant: &Variant| variant.changed.iter().any(|key| [MODEL, LEAVE_OUT, REACH].contains(key));
+    let variants = variants.filter(|variant| !variant.changed.is_empty() && !is_elsewhere(variant));
     let (calibrations, models): (Vec<_>, Vec<_>) =
         variants.partition(|variant| variant.changed.iter().all(|key| OPEN_KEYS.contains(key)));
     let baseline = Variant { condition: baseline, changed: Vec::new() };

@@ -6,7 +6,7 @@ use transience_core::wording::count;
 use super::arena::{Arena, turn};
 use super::arenas::{BARS, bars, explain_bars};
 use super::example::Example;
-use super::published::{SIZE, TAU};
+use super::published::{self, SIZE, TAU};
 use crate::chart::canvas::{Pen, Point};
 use crate::chart::colour::{BLUE, INK, ORANGE, PURPLE, SILVER, SKY};
 use crate::chart::drawing::Drawing;
@@ -40,7 +40,7 @@ pub fn figure(example: &Example) -> Result<Option<Block>> {
     let mut fields = example.first_trial("fields", arena).numbers(["cell", "x_cm", "y_cm"])?;
     fields.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let centres: Vec<_> = fields.into_iter().map(|[_, centre @ ..]| centre).collect();
-    let reach = 2.0 * setting.number(SIZE);
+    let reach = published::reach(setting) * setting.number(SIZE);
 
     let shown = spread(&Vec::from_iter(&snapshots), MOST_STEPS);
     let mut panels: Vec<_> =

@@ -40,6 +40,11 @@ impl<'a> Condition<'a> {
         Ok(gather(curves).into_iter().map(condition).collect())
     }
 
+    pub fn of_all(experiments: &[&'a Experiment]) -> Result<Vec<Self>> {
+        let each = experiments.iter().map(|experiment| Self::all(experiment)).collect::<Result<Vec<_>>>()?;
+        Ok(each.into_iter().flatten().collect())
+    }
+
     pub fn dip(&self) -> Dip {
         Dip::of(&self.mean, self.chance())
     }
@@ -102,7 +107,8 @@ pub fn average<'c>(curves: impl IntoIterator<Item = &'c Curve>) -> Vec<Point> {
 }
 
 /// Keys that change the model by being present.
-pub const OPTIONAL_KEYS: [&str; 2] = ["arena.layout", "events.threshold_sd"];
+pub const OPTIONAL_KEYS: [&str; 4] =
+    ["arena.layout", "arena.centres", "trajectory.path", "events.threshold_sd"];
 
 /// The keys of the model in which `setting` differs from `base`, other than the grid of rates,
 /// sizes and τ. A key that only one of them has follows from another difference, and is left out.

@@ -6,14 +6,16 @@ use super::condition::{Condition, Curve};
 use super::dip::Dip;
 use crate::chart::axis::Axis;
 use crate::chart::canvas::{DASHES, Pen};
-use crate::chart::colour::{CATEGORIES, GREY, INK, SILVER, ordered};
+use crate::chart::colour::{BLUE, CATEGORIES, GREY, INK, SILVER, ordered};
 use crate::chart::drawing::Drawing;
 use crate::chart::legend::Legend;
 use crate::chart::panel::Panel;
 use crate::data::series::{distinct, spread};
 use crate::data::setting::Setting;
+use crate::evidence::beats_chance;
 use crate::memory;
-use crate::page::content::{Block, Table};
+use crate::page::claim::Verdict;
+use crate::page::content::{Block, Figure, HEADLINE, Table};
 use crate::words::{fixed, left_out, plain};
 
 const CHANCE: Pen = Pen { colour: GREY, width: 1.0, dash: "9 3 2 3" };
@@ -154,4 +156,40 @@ pub fn table(conditions: &[&Condition]) -> Table {
         })
     });
     Table::new("Least errors", "", &["Setting", "Least error", "At", "Error at the longest memory"], rows)
+}
+
+/// The figure that opens the page; none for a single τ.
+pub fn headline(condition: &Condition) -> Option<Figure> {
+    const FAINT: Pen = Pen::solid(SILVER, 0.7);
+    const BOLD: Pen = Pen::solid(BLUE, 2.8);
+    condition.mean.get(1)?;
+    let (dip, mut legend) = (condition.dip(), Legend::default());
+    let mut panel = axes(&condition.setting, condition.chance(), HEADLINE);
+    panel.y.label = "share of arenas mistaken".into();
+    spread(&Vec::from_iter(&condition.curves), 30)
+        .iter()
+        .for_each(|curve| panel.line(curve.points.clone(), FAINT));
+    panel.curve(&condition.mean, BOLD);
+    legend.line(BOLD, "mean error");
+    explain_chance(&mut legend);
+    if condition.curves.len() > 1 {
+        legend.new_line().line(FAINT, "each firing rate and field size");
+    }
+    let finding = match dip.verdict() {
+        Verdict::Reproduced => "A memory that fades does it best",
+        Verdict::Partly => "A memory that fades does it a little better than a longer one",
+        Verdict::NotReproduced if beats_chance(dip.best[1], condition.chance()) => {
+            "The error has no clear dip"
+        }
+        Verdict::NotReproduced => "No memory does it clearly better than guessing",
+    };
+    let caption = format!(
+        "The task is to tell an arena’s obstacles from which place cells fired together in the last τ steps. {finding}: \
+         the least error is {}, against {} at {}.",
+        condition.least_error(),
+        fixed(dip.last[1], 3),
+        memory::spell(&condition.setting, dip.last[0]),
+    );
+    let drawing = Drawing::single(panel, &legend);
+    Some(Figure { name: "memory".into(), title: "Telling arenas apart".into(), caption, drawing })
 }

@@ -9,7 +9,7 @@ use crate::chart::canvas::Pen;
 use crate::chart::colour::CATEGORIES;
 use crate::chart::legend::Legend;
 use crate::data::query::Query;
-use crate::data::series::{nearest, spread};
+use crate::data::series::{greatest, least, nearest, spread};
 use crate::data::setting::Setting;
 use crate::memory;
 use crate::words::{left_out, plain};
@@ -35,7 +35,7 @@ impl<'a> Example<'a> {
                 .map(|obstacles| Arena::read(&setting, obstacles))
                 .collect::<Result<_>>()?,
             tau: nearest(&setting.numbers("events.tau"), wanted),
-            steps: setting.number("trajectory.steps"),
+            steps: steps(&setting)?,
             long: setting.number("long_bars.length"),
             setting,
         })
@@ -72,4 +72,14 @@ impl<'a> Example<'a> {
         let arenas = left_out(self.arenas.len(), self.setting.values("arena.obstacles").len(), "arenas");
         format!("At {rate} Hz and {size} cm{}{others}.{arenas}", if others.is_empty() { "" } else { "; " })
     }
+}
+
+/// The length of a simulation. A path from a file sets its own, and all are as long.
+pub fn steps(setting: &Setting) -> Result<f64> {
+    if let [steps] = setting.numbers("trajectory.steps")[..] {
+        return Ok(steps);
+    }
+    let arena = least(setting.numbers("arena.obstacles"));
+    let rows = setting.table("trajectories").at("trial", 0.0).at("obstacles", arena).numbers(["step"])?;
+    Ok(greatest(rows.into_iter().flatten()) + 1.0)
 }

@@ -153,36 +153,39 @@ impl<'a> Attempts<'a> {
         let verdict = Verdict::of(printed.works() && in_time, self.0.iter().any(Attempt::works));
         let setting = &printed.counts.setting;
         let trials = count(setting.number("trials") as usize, "trial");
-        Some(Finding {
-            outcome: Ok((verdict, self.outcome())),
-            basis: format!("{}, {trials} an arena", setting.experiment.name),
-        })
+        Some(Finding::new(
+            Ok((verdict, self.outcome())),
+            &Setting::whole(setting.experiment),
+            &format!("{trials} an arena"),
+        ))
     }
 }
 
 pub fn claims([binary, fuzzy]: &[Attempts; 2]) -> [Claim; 2] {
     [
-        Claim {
-            statement: "With binary firing, long bars count the obstacles exactly once memory is long enough.",
-            source: "Fig 6, left",
-            rule: format!(
+        Claim::new(
+            "With binary firing, long bars count the obstacles exactly once memory is long enough.",
+            "Fig 6, left",
+            "figure_6",
+            format!(
                 "The paper’s are exact from τ ≈ {BINARY_TAU}. Reproduced if {} are, from τ ≤ {TAU} on, with the printed \
                  parameters; partly if only from a later τ, or with other parameters.",
                 percent(EXACT),
             ),
-            finding: binary.finding(),
-        },
-        Claim {
-            statement: "With fuzzy firing, a long memory counts too many obstacles.",
-            source: "Fig 6, right",
-            rule: format!(
+            binary.finding(),
+        ),
+        Claim::new(
+            "With fuzzy firing, a long memory counts too many obstacles.",
+            "Fig 6, right",
+            "figure_6",
+            format!(
                 "Reproduced if, with the printed parameters, {} count right at the best τ and a further {} count too many \
                  at the longest; partly if that needs other parameters.",
                 percent(MOSTLY),
                 percent(GROWTH),
             ),
-            finding: fuzzy.finding(),
-        },
+            fuzzy.finding(),
+        ),
     ]
 }
 

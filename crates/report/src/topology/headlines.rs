@@ -81,7 +81,10 @@ fn difference(condition: &Condition) -> Option<String> {
 fn long_bars(counts: &Counts) -> Result<String> {
     // An arena without obstacles would count as right.
     if counts.rows.iter().all(|&[.., long]| long == 0.0) {
-        return Ok("no barcode has a long bar".into());
+        return Ok(format!(
+            "no barcode has a long bar, of {} steps",
+            counts.setting.spell("long_bars.length")
+        ));
     }
     let tallies = counts.tallies()?;
     let (best, last) = (best(&tallies), tallies[tallies.len() - 1]);

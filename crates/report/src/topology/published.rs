@@ -7,6 +7,8 @@ use crate::data::value::Value;
 pub const RATE: &str = "raster.rate_hz";
 pub const SIZE: &str = "raster.field_size_cm";
 pub const MODEL: &str = "raster.model";
+pub const LEAVE_OUT: &str = "events.leave_out";
+pub const REACH: &str = "events.spurious_reach";
 
 pub const RATES: [f64; 5] = [12.0, 14.0, 16.0, 18.0, 20.0];
 pub const SIZES: [f64; 3] = [14.0, 15.0, 16.0];
@@ -20,6 +22,8 @@ pub const EXAMPLE: [f64; 2] = [20.0, 16.0];
 pub const DISTANCE: f64 = 2500.0;
 /// The τ from which the binary model counts right in Fig 6.
 pub const BINARY_TAU: f64 = 1600.0;
+/// In Fig 7 an edge is spurious if its fields do not meet, and so are more than this many sizes apart.
+pub const FIELDS_MEET: f64 = 2.0;
 pub const FIGURE_6: [(&str, f64); 5] = [
     (RATE, 20.0),
     (SIZE, 15.0),
@@ -56,9 +60,14 @@ pub fn cell(grid: &Grid, [rate, size]: [f64; 2]) -> f64 {
     place.map_or(f64::NAN, |(row, column)| grid[row][column])
 }
 
+/// In field sizes, the distance beyond which an edge is spurious.
+pub fn reach(setting: &Setting) -> f64 {
+    setting.numbers(REACH).first().copied().unwrap_or(FIELDS_MEET)
+}
+
 /// The keys in which a setting leaves the paper's arenas, path, firing or memory.
 pub fn departures(setting: &Setting) -> Vec<&'static str> {
-    let printed: [(&str, Value); 14] = [
+    let printed: [(&str, Value); 15] = [
         ("arena.fields", 150.0.into()),
         ("arena.width_cm", 200.0.into()),
         ("arena.height_cm", 200.0.into()),
@@ -73,6 +82,7 @@ pub fn departures(setting: &Setting) -> Vec<&'static str> {
         ("events.window", 3.0.into()),
         ("events.forgetting", "window".into()),
         ("events.complex", "cofiring".into()),
+        (LEAVE_OUT, "nothing".into()),
     ];
     let departs = |(key, value): &(&str, Value)| setting.values(key).iter().any(|ours| ours != value);
     let mut keys: Vec<_> = printed.into_iter().filter(departs).map(|(key, _)| key).collect();

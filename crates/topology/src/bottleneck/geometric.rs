@@ -6,6 +6,7 @@
 
 use std::collections::{BinaryHeap, VecDeque};
 
+use transience_core::halt::checkpoint;
 use transience_core::simd::dispatch;
 
 use super::boxes::{Boxes, HIDDEN, Level, Point, arrange};
@@ -27,9 +28,7 @@ pub fn serve(mut a: Vec<(Point, f64)>, b: Vec<Point>, floor: f64) -> f64 {
     let b: Vec<_> = b.into_iter().map(|bar| bar.0).collect();
     let (mut lower, mut upper) = (floor, halves.iter().copied().fold(floor, f64::most));
     let mut failed = vec![NONE; b.len()];
-    let (unreached, targets) = (Boxes::new(&a), Boxes::new(&b));
-    let mut matching =
-        Matching { a, halves, b, partners: Vec::new(), exposed: Vec::new(), unreached, targets };
+    let mut matching = Matching::new(a, halves, b);
     let (mut delta, mut growth) = (floor, 1.1);
     while lower < upper {
         let at_bound = delta == lower;
@@ -48,6 +47,18 @@ pub fn serve(mut a: Vec<(Point, f64)>, b: Vec<Point>, floor: f64) -> f64 {
         delta = if nearly { lower } else { middle.least(lower * growth) };
     }
     lower
+}
+
+/// The names of the pairs in a matching that serves every long bar of `a`, at a δ where there is one.
+pub fn pair_up(mut a: Vec<(Point, usize)>, mut b: Vec<(Point, usize)>, delta: f64) -> Vec<(usize, usize)> {
+    arrange(&mut a);
+    arrange(&mut b);
+    let points = |bars: &[(Point, usize)]| Vec::from_iter(bars.iter().map(|bar| bar.0));
+    let halves = a.iter().map(|&([birth, death], _)| death / 2.0 - birth / 2.0).collect();
+    let mut matching = Matching::new(points(&a), halves, points(&b));
+    maximise(&mut matching, delta);
+    let matched = matching.partners.iter().zip(&b).filter(|pair| *pair.0 != NONE);
+    matched.map(|(&partner, target)| (a[partner as usize].1, target.1)).collect()
 }
 
 struct Matching {
@@ -71,6 +82,7 @@ dispatch! {
         matching.release(delta);
         let mut active = VecDeque::new();
         while !matching.exposed.is_empty() {
+            checkpoint();
             matching.relabel(delta, &mut active);
             if active.is_empty() {
                 break;
@@ -116,6 +128,12 @@ dispatch! {
 }
 
 impl Matching {
+    /// Over bars in the order of [`arrange`].
+    fn new(a: Vec<Point>, halves: Vec<f64>, b: Vec<Point>) -> Self {
+        let (unreached, targets, partners) = (Boxes::new(&a), Boxes::new(&b), vec![NONE; b.len()]);
+        Self { a, halves, b, partners, exposed: Vec::new(), unreached, targets }
+    }
+
     /// Frees the partners of bars that are short at this δ, and lists the exposed bars.
     fn release(&mut self, delta: f64) {
         let mut needs: Vec<bool> = self.halves.iter().map(|&half| half > delta).collect();

@@ -8,6 +8,7 @@
 mod boxes;
 mod geometric;
 mod matcher;
+mod pairs;
 #[cfg(test)]
 mod tests;
 mod vector;
@@ -16,6 +17,7 @@ use std::fmt;
 
 use matcher::real;
 pub use matcher::{Matcher, half_steps};
+pub use pairs::{Pair, matching};
 
 use crate::diagram::{Coordinate, Diagram};
 
@@ -47,31 +49,55 @@ impl std::error::Error for InvalidBar {}
 /// # Errors
 /// If a value is NaN, or a death comes before its birth.
 pub fn bottleneck(a: &[(f64, f64)], b: &[(f64, f64)]) -> Result<f64, InvalidBar> {
-    if let Some(&(birth, death)) =
-        a.iter().chain(b).find(|(birth, death)| birth.is_nan() || death.is_nan() || death < birth)
-    {
-        return Err(InvalidBar(birth, death));
-    }
-    let with_ends = |bars: &[(f64, f64)], finite: (bool, bool)| -> Vec<(f64, f64)> {
-        bars.iter()
-            .copied()
-            .filter(|bar| bar.0 < bar.1 && (bar.0.is_finite(), bar.1.is_finite()) == finite)
-            .collect()
-    };
-    let mut floor = 0.0f64;
-    // Bars with one finite end lie on a line, where the sorted matching is the best.
-    for finite in [(true, false), (false, true), (false, false)] {
-        let [a, b] = [a, b].map(|bars| {
-            let end = |bar: (f64, f64)| [bar.0, bar.1].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
-            let mut ends: Vec<f64> = with_ends(bars, finite).into_iter().map(end).collect();
-            ends.sort_unstable_by(f64::total_cmp);
-            ends
-        });
-        if a.len() != b.len() {
-            return Ok(f64::INFINITY);
+    Ok(Prepared::new(a)?.distance(&Prepared::new(b)?))
+}
+
+/// The most bars that a command or a Python call takes. This many long ones take seconds.
+pub const MAX_BARS: usize = 200_000;
+
+/// A barcode that is ready for any number of distances.
+pub struct Prepared {
+    /// For each kind of bar with an infinite end: its finite end, if any, and its index, in rising order.
+    /// Those lie on a line, where the sorted matching is the best.
+    unbounded: [Vec<(f64, usize)>; 3],
+    finite: Diagram<f64>,
+}
+
+impl Prepared {
+    /// Bars of no length play no part.
+    pub fn new(bars: &[(f64, f64)]) -> Result<Self, InvalidBar> {
+        let mut unbounded = [const { Vec::new() }; 3];
+        for (index, &(birth, death)) in bars.iter().enumerate() {
+            match (birth.is_finite(), death.is_finite()) {
+                _ if !is_bar((birth, death)) => return Err(InvalidBar(birth, death)),
+                (true, false) => unbounded[0].push((birth, index)),
+                (false, true) => unbounded[1].push((death, index)),
+                (false, false) if birth < death => unbounded[2].push((0.0, index)),
+                _ => {}
+            }
         }
-        floor = a.iter().zip(&b).fold(floor, |floor, (a, b)| floor.max(a.gap(*b)));
+        unbounded.iter_mut().for_each(|ends| ends.sort_by(|a, b| a.0.total_cmp(&b.0)));
+        Ok(Self { unbounded, finite: Diagram::of_reals(bars.iter().copied().filter(is_finite)) })
     }
-    let [a, b] = [a, b].map(|bars| Diagram::of_reals(with_ends(bars, (true, true)).into_iter()));
-    Ok(real(&a, &b, floor))
+
+    /// As [`bottleneck`].
+    pub fn distance(&self, other: &Self) -> f64 {
+        let mut floor = 0.0f64;
+        for (a, b) in self.unbounded.iter().zip(&other.unbounded) {
+            if a.len() != b.len() {
+                return f64::INFINITY;
+            }
+            floor = a.iter().zip(b).fold(floor, |floor, (a, b)| floor.max(a.0.gap(b.0)));
+        }
+        real(&self.finite, &other.finite, floor)
+    }
+}
+
+/// Whether neither is NaN, and the birth is at most the death.
+pub fn is_bar((birth, death): (f64, f64)) -> bool {
+    birth <= death
+}
+
+fn is_finite(&(birth, death): &(f64, f64)) -> bool {
+    birth < death && birth.is_finite() && death.is_finite()
 }

@@ -65,10 +65,25 @@ proptest! {
         prop_assert_eq!(f64::from(half_steps(&mut matcher, &x, &y, 0)) / 2.0, expected);
         prop_assert_eq!(f64::from(portably(|| half_steps(&mut matcher, &y, &x, 0))) / 2.0, expected);
         prop_assert_eq!(bottleneck(&a, &b), Ok(expected));
+        prop_assert_eq!(cost_of_matching(&a, &b), expected);
         prop_assert_eq!(portably(|| bottleneck(&b, &a)), Ok(expected));
         prop_assert_eq!(f64::from(by_geometry(&x, &y)) / 2.0, expected);
         prop_assert_eq!(f64::from(portably(|| by_geometry(&y, &x))) / 2.0, expected);
     }
+}
+
+/// The greatest cost in the matching, having checked that it holds each bar once, at its true cost.
+fn cost_of_matching(a: &[(f64, f64)], b: &[(f64, f64)]) -> f64 {
+    let pairs = matching(a, b).unwrap();
+    for (side, bars) in [a, b].into_iter().enumerate() {
+        let mut named = Vec::from_iter(pairs.iter().filter_map(|pair| pair.bars[side]));
+        named.sort_unstable();
+        assert!(named.into_iter().eq(0..bars.len()));
+    }
+    for Pair { bars: [i, j], cost: given } in &pairs {
+        assert_eq!(*given, cost(a, b, i.unwrap_or(a.len()), j.unwrap_or(b.len())));
+    }
+    pairs.iter().map(|pair| pair.cost).fold(0.0, f64::max)
 }
 
 fn by_geometry<T: Coordinate>(a: &Diagram<T>, b: &Diagram<T>) -> T {
@@ -96,6 +111,7 @@ proptest! {
         });
         let distance = bottleneck(&a, &b).unwrap();
         prop_assert!(matched(&a, &b, distance) && !matched(&a, &b, distance.next_down()));
+        prop_assert_eq!(cost_of_matching(&a, &b), distance);
         let [a, b] = [a, b].map(|bars| Diagram::of_reals(bars.into_iter()));
         prop_assert_eq!(by_geometry(&a, &b), distance);
     }
@@ -118,4 +134,16 @@ fn infinite_ends_match_their_own_kind() {
     assert_eq!(bottleneck(&[(inf, inf)], &[]), Ok(0.0));
     assert_eq!(bottleneck(&[(-1e308, 1e308)], &[]), Ok(1e308));
     assert!(bottleneck(&[(5.0, 2.0)], &[]).is_err() && bottleneck(&[], &[(f64::NAN, 2.0)]).is_err());
+}
+
+#[test]
+fn a_matching_shows_the_infinite_bar_that_sets_the_distance() {
+    let inf = f64::INFINITY;
+    let rows =
+        |a: &[_], b: &[_]| Vec::from_iter(matching(a, b).unwrap().iter().map(|pair| (pair.bars, pair.cost)));
+    assert_eq!(
+        rows(&[(2.0, 4.0), (1.0, inf), (inf, inf)], &[(4.0, inf), (2.0, 4.5)]),
+        [([Some(0), Some(1)], 0.5), ([Some(1), Some(0)], 3.0), ([Some(2), None], 0.0)]
+    );
+    assert_eq!(rows(&[], &[(0.0, inf)]), [([None, Some(0)], inf)]);
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use transience_core::error::Error;
+use transience_core::halt::checkpoint;
 
 use crate::history::{History, Spell};
 
@@ -37,6 +38,7 @@ pub fn fill(history: &mut History) -> Result<(), TooManyCliques> {
     let mut neighbours: Vec<Vec<(u32, Spell)>> = vec![Vec::new(); history.cells as usize];
     let mut edge_to_a: Vec<Option<Spell>> = vec![None; history.cells as usize];
     for &ab in &history.edges {
+        checkpoint();
         let [a, b] = history.ends[ab.simplex as usize].map(|cell| cell as usize);
         for cell in [a, b] {
             neighbours[cell].retain(|(_, edge)| edge.end > ab.start);

@@ -170,7 +170,7 @@ mod tests {
                         // Under decay, a simplex enters when it fires and at no other time.
                         None if rule.clique => prop_assert_eq!(complex, reference::cliques(complex)),
                         None => {
-                            let firing = reference::skeleton(groups.iter().nth(step).unwrap());
+                            let firing = reference::skeleton(groups.iter().nth(step).unwrap(), &groups.barred);
                             let before = if step == 0 { 0 } else { complexes[step - 1] };
                             prop_assert_eq!((firing & !complex, complex & !before & !firing), (0, 0));
                         }

@@ -3,6 +3,7 @@
 use bincode::{Decode, Encode};
 use serde::Serialize;
 use transience_core::error::{Error, Result};
+use transience_core::halt::checkpoint;
 use transience_core::raster::Raster;
 use transience_core::stage::{Many, Shared, Stage};
 
@@ -65,6 +66,7 @@ impl Stage for Compare {
         let diagrams = barcodes.map(|barcode| Ok(Diagram::of_steps(&barcode?.bars)));
         let (diagrams, mut matcher) = (diagrams.collect::<Result<Vec<_>>>()?, Matcher::default());
         Ok(Distances::new(diagrams.len(), |a, b| {
+            checkpoint();
             half_steps(&mut matcher, &diagrams[a], &diagrams[b], 0) as u32
         }))
     }

@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
+use transience_core::halt::checkpoint;
 
 use crate::echelon::Row;
 
@@ -74,6 +75,7 @@ pub struct Cells {
 impl Cells {
     /// Inserts or deletes a simplex. After an error, no more may follow.
     pub fn apply(&mut self, inserts: bool, simplex: &[u64]) -> Result<(), String> {
+        checkpoint();
         if simplex.is_sorted() {
             return self.apply_sorted(inserts, simplex);
         }
@@ -86,9 +88,7 @@ impl Cells {
     }
 
     fn apply_sorted(&mut self, inserts: bool, simplex: &[u64]) -> Result<(), String> {
-        if simplex.is_empty() || simplex.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err("a simplex needs one or more vertices, each named once".into());
-        }
+        check_vertices(simplex)?;
         if self.events == MAX_EVENTS {
             return Err(format!("a zigzag may have at most {MAX_EVENTS} events"));
         }
@@ -188,6 +188,14 @@ impl Cells {
             }
         }
         vertices
+    }
+}
+
+/// Of a sorted simplex.
+pub fn check_vertices(simplex: &[u64]) -> Result<(), String> {
+    match simplex.is_empty() || simplex.windows(2).any(|pair| pair[0] == pair[1]) {
+        true => Err("a simplex needs one or more vertices, each named once".into()),
+        false => Ok(()),
     }
 }
 

@@ -11,19 +11,27 @@ mod cohomology;
 mod column;
 mod components;
 mod csv;
+mod diagrams;
 mod forest;
+mod frames;
 mod homology;
+mod lists;
 mod pass;
 mod race;
 #[cfg(test)]
 mod tests;
+mod timed;
 
 use std::fmt;
 
 use bars::Bars;
 use cells::{Cells, Layer, Time};
 pub use csv::write_csv;
+pub use diagrams::{Diagrams, of_events};
+pub use frames::of_complexes;
+pub use lists::Lists;
 use race::{Overtaken, Race};
+pub use timed::of_times;
 
 /// One change to a simplicial complex. A simplex is its vertices, in any order.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,6 +4,8 @@
 //! cheaper, but not if one large cycle is closed again and again. Work is counted, not timed, and
 //! both give the same bars.
 
+use transience_core::halt::checkpoint;
+
 use super::bars::Bars;
 use super::cells::Layer;
 use super::cohomology::Cohomology;
@@ -34,6 +36,7 @@ impl<'a> Race<'a> {
     /// Counts rows that homology has merged.
     #[inline]
     pub fn spend(&mut self, rows: usize) -> Result<(), Overtaken> {
+        checkpoint();
         self.lead -= rows as i64;
         while self.lead < 0 {
             self.step()?;
@@ -52,6 +55,7 @@ impl<'a> Race<'a> {
 
     #[cold]
     fn step(&mut self) -> Result<(), Overtaken> {
+        checkpoint();
         let rival = self.rival.get_or_insert_with(|| Cohomology::new(self.layers, self.empty.clone()));
         let rows =
             rival.step().ok_or_else(|| Overtaken(std::mem::replace(&mut rival.bars, self.empty.clone())))?;

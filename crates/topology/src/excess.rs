@@ -1,0 +1,311 @@
+//! The loops that an arena does not have, by the kind of edge that each needs, and how each ends.
+//!
+//! Edges have ranks. Let Zₖ be the cycles whose edges have rank k at most, B the boundaries, and W the
+//! chains that wind round no hole. The *excess loops of rank k* are
+//!
+//! ```text
+//! (Zₖ ∩ W) / ((B + Zₖ₋₁) ∩ Zₖ ∩ W)
+//! ```
+//!
+//! the classes with a cycle that goes round no hole and needs no edge above rank k, less those with a
+//! cycle of lower ranks alone. It is made of subspaces, so no choice of cycle enters. Through time it is a
+//! zigzag module, and has one barcode. For example, a chord of rank 1 across a ring of rank 0 makes two
+//! loops of one. The ring is in Z₀, so exactly one class has rank 1, whichever half stands for it.
+//!
+//! The reduction is that of `loops`, on the cycles and relations that lie within the numerator.
+
+use transience_core::halt::checkpoint;
+
+use crate::barcode::Bar;
+use crate::closures::Closures;
+use crate::echelon::{Echelon, Observer, Row};
+use crate::history::History;
+use crate::loops::{Key, birth, bounds_until, closed_at, number_rows};
+
+/// What is known of an edge besides its cells.
+pub struct Edge {
+    pub rank: usize,
+    /// The holes whose rays it crosses. A cycle winds round a hole if it crosses its ray an odd number of times.
+    pub rays: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fate {
+    /// Triangles arrived that made it a boundary, or a loop of lower rank.
+    Filled,
+    /// An edge that it needed left.
+    Forgotten,
+    /// It is there at the last step.
+    Lasting,
+}
+
+/// The bars of each rank below `ranks`. `edges` goes with `history.ends`.
+pub fn excess_loops(history: &History, edges: &[Edge], ranks: usize) -> Vec<Vec<(Bar, Fate)>> {
+    let spells = Spells::new(history, edges);
+    let (boundaries, mut lower) = (spells.boundaries(), Cycles::default());
+    let of_rank = |rank| {
+        let cycles = spells.cycles(rank);
+        let mut relations = Vec::from_iter(boundaries.iter().chain(lower.iter()));
+        relations.sort_by_key(|cycle| cycle.start);
+        let bars = spells.bars(&spells.within(rank, cycles.iter()), &spells.within(rank, relations));
+        lower = cycles;
+        bars
+    };
+    (0..ranks).map(of_rank).collect()
+}
+
+/// A cycle that is in some space at steps `start..end`.
+#[derive(Clone, Copy)]
+struct Cycle<'a> {
+    start: u32,
+    end: u32,
+    rows: &'a [Row],
+}
+
+/// A space through time, in order of `start`. At each step, those that hold it span the space.
+#[derive(Default)]
+struct Cycles {
+    /// With where each one's rows begin and end.
+    spans: Vec<(u32, u32, usize, usize)>,
+    rows: Vec<Row>,
+}
+
+impl Cycles {
+    fn push(&mut self, start: u32, end: u32, rows: impl IntoIterator<Item = Row>) {
+        let first = self.rows.len();
+        self.rows.extend(rows);
+        self.spans.push((start, end, first, self.rows.len()));
+    }
+
+    fn iter(&self) -> impl Iterator<Item = Cycle<'_>> {
+        self.spans.iter().map(|&(start, end, first, last)| Cycle {
+            start,
+            end,
+            rows: &self.rows[first..last],
+        })
+    }
+}
+
+/// The spells of edges as rows, the first to leave first.
+struct Spells<'a> {
+    history: &'a History,
+    edges: &'a [Edge],
+    /// Each one's edge, and the step at which it leaves.
+    rows: Vec<(u32, u32)>,
+    row_of_spell: Vec<Row>,
+}
+
+impl<'a> Spells<'a> {
+    fn new(history: &'a History, edges: &'a [Edge]) -> Self {
+        let (mut rows, mut row_of_spell) = Default::default();
+        number_rows(history, &mut rows, &mut row_of_spell);
+        Self { history, edges, rows, row_of_spell }
+    }
+
+    /// A function from some edges, at a step that never falls, to their rows in order.
+    fn rows_at(&self) -> impl FnMut(u32, &[u32], &mut Vec<Row>) {
+        let mut entering = self.history.edges.iter().zip(&self.row_of_spell).peekable();
+        let mut latest = vec![0; self.edges.len()];
+        move |step, edges, rows| {
+            while let Some((spell, &row)) = entering.next_if(|(spell, _)| spell.start <= step) {
+                latest[spell.simplex as usize] = row;
+            }
+            rows.clear();
+            rows.extend(edges.iter().map(|&edge| latest[edge as usize]));
+            rows.sort_unstable();
+        }
+    }
+
+    fn boundaries(&self) -> Cycles {
+        let (mut boundaries, mut rows_at, mut rows) = (Cycles::default(), self.rows_at(), Vec::new());
+        for spell in &self.history.triangles {
+            rows_at(spell.start, &self.history.sides[spell.simplex as usize], &mut rows);
+            boundaries.push(spell.start, spell.end, rows.iter().copied());
+        }
+        boundaries
+    }
+
+    /// Zₖ. Each new cycle is reduced to one with a pivot of its own, and lasts until that leaves.
+    fn cycles(&self, rank: usize) -> Cycles {
+        let History { cells, steps, ends, edges, .. } = self.history;
+        let edges = edges.iter().copied().filter(|spell| self.edges[spell.simplex as usize].rank <= rank);
+        let graph = History {
+            cells: *cells,
+            steps: *steps,
+            ends: ends.clone(),
+            edges: edges.collect(),
+            ..History::default()
+        };
+        let (mut cycles, mut basis) = (Cycles::default(), Echelon::<()>::default());
+        let (mut rows_at, mut rows) = (self.rows_at(), Vec::new());
+        basis.reset(self.rows.len());
+        for closure in Closures::of(&graph).cycles {
+            checkpoint();
+            rows_at(closure.step, &closure.edges, &mut rows);
+            let mut pivot = Pivot(0);
+            basis.insert(&rows, (), &mut pivot);
+            let (Pivot(pivot), start) = (pivot, closure.step);
+            cycles.push(start, self.rows[pivot as usize].1, [pivot].iter().chain(basis.tail(pivot)).copied());
+        }
+        cycles
+    }
+
+    /// The part of a space that lies in Zₖ ∩ W. Higher edges and windings are the pivots of a basis that
+    /// keeps the longest-lasting cycles, and the other edges are tags: what is left of a cycle has only those.
+    fn within<'c>(&self, rank: usize, space: impl IntoIterator<Item = Cycle<'c>>) -> Cycles {
+        let rays = self.edges.iter().flat_map(|edge| &edge.rays).max().map_or(0, |last| last + 1);
+        let (spells, mut kept, mut basis) = (self.rows.len() as Row, Cycles::default(), Echelon::default());
+        let (first_tag, mut rows) = (spells + rays, Vec::new());
+        basis.reset_with_tags(first_tag as usize, spells as usize);
+        for cycle in space {
+            checkpoint();
+            rows.clear();
+            for &row in cycle.rows {
+                let edge = &self.edges[self.rows[row as usize].0 as usize];
+                rows.push(if edge.rank > rank { row } else { first_tag + row });
+                rows.extend(edge.rays.iter().map(|ray| spells + ray));
+            }
+            cancel_pairs(&mut rows);
+            let left = basis.insert(&rows, !cycle.end, &mut Expiry(cycle.start)).map(|key| !key);
+            if let Some(end) = left.filter(|&end| end >= cycle.start && !basis.remainder().is_empty()) {
+                kept.push(cycle.start, end, basis.remainder().iter().map(|tag| tag - first_tag));
+            }
+            basis.sweep(|| 0);
+        }
+        kept
+    }
+
+    /// The barcode of a space of cycles, modulo a subspace.
+    fn bars(&self, cycles: &Cycles, relations: &Cycles) -> Vec<(Bar, Fate)> {
+        let relations = relations.iter().map(|cycle| (cycle, bounds_until(cycle.end)));
+        let mut all =
+            Vec::from_iter(relations.chain(cycles.iter().map(|cycle| (cycle, closed_at(cycle.start)))));
+        // It is stable, so within a step the relations come first.
+        all.sort_by_key(|(cycle, _)| cycle.start);
+        let (mut bars, mut basis) = (Vec::new(), Echelon::<Key>::default());
+        basis.reset(self.rows.len());
+        for (Cycle { start, rows, .. }, key) in all {
+            checkpoint();
+            let born = basis.insert(rows, key, &mut Pivot(0)).map(birth).filter(|&birth| birth < start);
+            bars.extend(born.map(|birth| (Bar { birth, death: start }, Fate::Filled)));
+            basis.sweep(|| self.rows.partition_point(|&(_, leaves)| leaves < start));
+        }
+        for (row, &(_, death)) in (0..).zip(&self.rows) {
+            let fate = if death < self.history.steps { Fate::Forgotten } else { Fate::Lasting };
+            let born = basis.key(row).map(birth).filter(|&birth| birth < death);
+            bars.extend(born.map(|birth| (Bar { birth, death }, fate)));
+        }
+        bars.sort_unstable();
+        bars
+    }
+}
+
+/// Sorts rows, and sums them over Z/2.
+fn cancel_pairs(rows: &mut Vec<Row>) {
+    rows.sort_unstable();
+    let mut kept = 0;
+    for at in 0..rows.len() {
+        if kept > 0 && rows[kept - 1] == rows[at] {
+            kept -= 1;
+        } else {
+            rows[kept] = rows[at];
+            kept += 1;
+        }
+    }
+    rows.truncate(kept);
+}
+
+/// Notes where a cycle settles.
+struct Pivot(Row);
+
+impl<K> Observer<K> for Pivot {
+    fn settled(&mut self, pivot: Row) {
+        self.0 = pivot;
+    }
+}
+
+/// Drops the columns that ended before this step. A key is the complement of its column's end.
+struct Expiry(u32);
+
+impl Observer<u32> for Expiry {
+    fn knows_redundant(&self, key: u32) -> bool {
+        !key < self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use transience_core::testing::seeded;
+
+    use super::*;
+    use crate::forgetting::memory::Memory;
+    use crate::reference::{self, CELLS, Space, any_groups, any_rule};
+
+    const RANKS: usize = 3;
+    const PAIRS: usize = (CELLS * CELLS) as usize;
+
+    /// The numerator and the denominator, from the definition. Each pair of cells has a rank and a set of rays.
+    fn spaces(complex: u128, rank: usize, pairs: &[(usize, u8)]) -> [Space; 2] {
+        let all = (0..CELLS).flat_map(|a| (a + 1..CELLS).map(move |b| [a, b]));
+        let all =
+            Vec::from_iter(all.map(|[a, b]| (reference::simplex(&[a, b]), pairs[(a * CELLS + b) as usize])));
+        let below = |limit: usize| {
+            let allowed: u128 = all.iter().filter(|(_, pair)| pair.0 < limit).map(|(edge, _)| edge).sum();
+            Space::cycles(complex & allowed, 1)
+        };
+        let winding = |chain: u128| {
+            all.iter().filter(|(edge, _)| chain & edge != 0).fold(0, |sum, (_, pair)| sum ^ pair.1)
+        };
+        let cycles = below(rank + 1).kernel(|chain| winding(chain).into());
+        let relations = Space::boundaries(complex, 1).or(&below(rank)).and(&cycles);
+        [cycles, relations]
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn bars_and_fates_follow_the_definition(
+            groups in any_groups(),
+            rule in any_rule(),
+            tau in 0u32..14,
+            pairs in prop::collection::vec((0..RANKS, prop::sample::select(&[0u8, 0, 0, 0, 1, 2, 3])), PAIRS),
+        ) {
+            let complexes = reference::complexes_of(Memory::whole(&groups, rule).history(tau).unwrap());
+            let mut memory = Memory::for_loops(&groups, rule);
+            let history = memory.history(tau).unwrap();
+            let edge = |&[a, b]: &[u32; 2]| {
+                let (rank, rays) = pairs[(a.min(b) * CELLS + a.max(b)) as usize];
+                Edge { rank, rays: (0..2).filter(|ray| rays >> ray & 1 == 1).collect() }
+            };
+            let all = excess_loops(history, &Vec::from_iter(history.ends.iter().map(edge)), RANKS);
+            for (rank, bars) in all.iter().enumerate() {
+                for (step, &complex) in (0..).zip(&complexes) {
+                    let [cycles, relations] = spaces(complex, rank, &pairs);
+                    let alive = cycles.dimension() - relations.dimension();
+                    prop_assert_eq!(bars.iter().filter(|(bar, _)| (bar.birth..bar.death).contains(&step)).count(), alive);
+
+                    let ending = |wanted| bars.iter().filter(|&&(bar, fate)| bar.death == step + 1 && fate == wanted).count();
+                    let Some(&next) = complexes.get(step as usize + 1) else {
+                        prop_assert_eq!(ending(Fate::Lasting), alive);
+                        continue;
+                    };
+                    let ([_, zero], [later, _]) = (spaces(complex | next, rank, &pairs), spaces(next, rank, &pairs));
+                    let (carried, held) = (cycles.or(&zero), later.or(&zero));
+                    prop_assert_eq!(ending(Fate::Filled), alive - (carried.dimension() - zero.dimension()));
+                    prop_assert_eq!(ending(Fate::Forgotten), carried.dimension() - carried.and(&held).dimension());
+                }
+            }
+        }
+
+        #[test]
+        fn with_one_rank_and_no_hole_every_loop_is_excess(groups in any_groups(), rule in any_rule(), tau in 0u32..14) {
+            let mut memory = Memory::whole(&groups, rule);
+            let history = memory.history(tau).unwrap();
+            let edges = Vec::from_iter(history.ends.iter().map(|_| Edge { rank: 0, rays: Vec::new() }));
+            let bars = Vec::from_iter(excess_loops(history, &edges, 1).concat().into_iter().map(|(bar, _)| bar));
+            prop_assert_eq!(bars, reference::bars(&reference::complexes_of(history), 1));
+        }
+    }
+}

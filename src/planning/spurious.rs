@@ -1,0 +1,43 @@
+//! events, arena → excess loops, or the events without their spurious edges
+
+use transience_engine::layer::Layer;
+use transience_engine::plan::Wave;
+use transience_sim::arena::Arena;
+use transience_spurious::stages::{CountExcess, Excess, LeaveOut};
+use transience_topology::groups::Groups;
+
+use crate::config::topology::leaves_out_edges;
+use crate::planning::memory::{rule, rule_keys};
+use crate::planning::planner::Planner;
+use crate::planning::point::Point;
+
+/// Their product is the distance beyond which two fields do not meet.
+const REACH: [&str; 2] = ["events.spurious_reach", "raster.field_size_cm"];
+
+fn reach_cm(at: &Point) -> f64 {
+    REACH.iter().map(|key| at.real(key)).product()
+}
+
+/// In the whole complex, whatever `events.leave_out` says.
+pub fn count_excess(p: &mut Planner, events: &Layer<Groups>, arenas: &Layer<Arena>) {
+    if p.settings.has("excess.tau") {
+        let (seed, keys) = (p.seed, [&rule_keys(p.settings, "excess.tau"), &REACH[..]].concat());
+        let excess = p.each(&keys, (events, arenas), |at| CountExcess {
+            rule: rule(at, seed),
+            tau: at.whole("excess.tau"),
+            reach_cm: reach_cm(at),
+        });
+        p.share(Wave::Apart, &excess);
+        p.table::<Excess>(&excess);
+    }
+}
+
+pub fn leave_out(p: &mut Planner, events: Layer<Groups>, arenas: &Layer<Arena>) -> Layer<Groups> {
+    if !leaves_out_edges(p.settings) {
+        return events;
+    }
+    p.each(&[&["events.leave_out"], &REACH[..]].concat(), (&events, arenas), |at| LeaveOut {
+        edges: at.choice("events.leave_out"),
+        reach_cm: reach_cm(at),
+    })
+}
