@@ -1,0 +1,54 @@
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import Any, TypeAlias
+
+_Progress: TypeAlias = Callable[[float, str], None] | None
+_Path: TypeAlias = str | PathLike[str]
+
+__all__ = [
+    "VERSION",
+    "barcode",
+    "bottleneck",
+    "bottleneck_matrix",
+    "command",
+    "matching",
+    "png",
+    "run",
+    "shape",
+    "table_column",
+    "table_outline",
+    "table_parts",
+    "table_stream",
+    "zigzag_of_complexes",
+    "zigzag_of_events",
+    "zigzag_of_times",
+]
+
+VERSION: str
+
+def command(interpreter: _Path, arguments: list[str]) -> int: ...
+def zigzag_of_events(events: object, top: int | None) -> list[bytearray]: ...
+def zigzag_of_times(simplices: object, times: object, top: int | None) -> list[bytearray]: ...
+def zigzag_of_complexes(complexes: object, top: int | None) -> list[bytearray]: ...
+def bottleneck(a: bytes, b: bytes) -> float: ...
+def matching(a: bytes, b: bytes) -> bytearray: ...
+def bottleneck_matrix(diagrams: list[bytes], others: list[bytes] | None, progress: _Progress) -> bytearray: ...
+def barcode(
+    spikes: Mapping[str, object],
+    reading: Mapping[str, object],
+    building: Mapping[str, object],
+    taus: list[int],
+    shifts: int | None,
+    progress: _Progress,
+) -> tuple[list[tuple[int, bytearray]], list[str]]: ...
+def shape(
+    spikes: Mapping[str, object], reading: Mapping[str, object], progress: _Progress
+) -> tuple[dict[str, Any], list[str]]: ...
+def png(svg: str) -> bytes: ...
+def run(
+    file: _Path, overrides: list[str], experiments: list[str], jobs: int, progress: _Progress
+) -> dict[str, Any]: ...
+def table_parts(store: _Path, hashes: list[str]) -> list[bytes]: ...
+def table_outline(parts: list[bytes]) -> tuple[list[str], int]: ...
+def table_stream(parts: list[bytes]) -> object: ...
+def table_column(parts: list[bytes], index: int, most: int) -> tuple[str, bytearray | list[str]]: ...

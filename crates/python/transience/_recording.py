@@ -1,0 +1,195 @@
+"""A recording's barcodes and its shape."""
+
+import base64
+import html
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, Unpack, overload
+
+from numpy.typing import ArrayLike
+
+from transience import _native, _spikes, _values
+from transience._feedback import Progress, warn
+from transience._options import BUILDING, READING, Reading, ReadingAndBuilding, checked
+from transience._values import Floats, PathLike, from_bytes, is_list, whole
+
+Spikes: TypeAlias = PathLike | Mapping[Any, Any] | ArrayLike
+
+_SECTORS = 24
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Shape:
+    """What `shape` found. It prints as its verdict, and a notebook also shows its picture.
+
+    Attributes
+    ----------
+    loops
+        How many loops the activity has, or None if that is unclear.
+    reason
+        The evidence, or what is lacking.
+    times
+        The middle of each step that was used, in seconds on the recording's clock.
+    angles
+        A row for each loop, with its angle at each of `times`, in radians from 0 to 2π. Its zero is arbitrary, and it
+        rises in the commoner direction.
+    units
+        The units that were used, by the caller's own keys. Those of a file are strings.
+    tuning
+        For each loop and each of `units`, the rate in Hz in 24 equal sectors of the angle; NaN where never visited.
+    lengths
+        The lengths of the longest bars, on which the count rests.
+    turns
+        For each loop, the full turns made as its angle rises, and as it falls.
+    notes
+        What was assumed or dropped in reading. Each was also a warning.
+    """
+
+    loops: int | None
+    reason: str
+    times: Floats
+    angles: Floats
+    units: list[Hashable]
+    tuning: Floats
+    lengths: Floats
+    turns: list[tuple[int, int]]
+    notes: list[str]
+    _verdict: str = field(kw_only=True)
+    _svg: str = field(kw_only=True)
+
+    def plot(self, path: PathLike) -> None:
+        """Writes the picture, as SVG or PNG by the ending of `path`."""
+        file = Path(_values.path("path", path))
+        if file.suffix.lower() not in (".svg", ".png"):
+            raise ValueError(f"{file}: a plot is written as SVG or PNG; end the name with .svg or .png")
+        file.write_bytes(self._svg.encode() if file.suffix.lower() == ".svg" else _native.png(self._svg))
+
+    def __repr__(self) -> str:
+        return f"{self._verdict}. {self.reason}"
+
+    def _repr_html_(self) -> str:
+        picture = base64.b64encode(_native.png(self._svg)).decode()
+        return (
+            f"<p><strong>{html.escape(self._verdict)}.</strong> {html.escape(self.reason)}</p>"
+            f'<img src="data:image/png;base64,{picture}" alt="The bars, angles and tuning" '
+            'style="width: 100%; max-width: 56rem">'
+        )
+
+
+def shape(spikes: Spikes, *, progress: bool | None = None, **options: Unpack[Reading]) -> Shape:
+    """Counts the loops in a population's activity, and finds an angle for each, as `transience shape` does.
+
+    It needs no tuning, and answers "unclear" where the evidence is weak.
+
+    Parameters
+    ----------
+    spikes
+        A path to any recording that the command reads; a mapping from each unit to its spike times in seconds, such
+        as a pynapple ``TsGroup``, whose time support is kept; or a matrix of counts, such as a ``TsdFrame``.
+    progress
+        Whether a long call shows how far it is. By default it does in a terminal or a notebook.
+
+    Other Parameters
+    ----------------
+    step, seed
+        The length of a step, 0.12 s, and the seed of all that is random, 2018.
+    range
+        The time to keep: ``(start, end)``, a list of those, or an ``IntervalSet``.
+    drop_label, drop_unit, min_rate, max_rate
+        The units to leave out. By default, those labelled "noise".
+    position, min_speed
+        A path, rows of time, x and y, or a ``TsdFrame``. It serves only to draw, and to keep steps of running.
+    bin, units_in
+        For a matrix: the length of a bin, one step by default; and "rows" or "columns", by default the fewer.
+    time_unit, sample_rate, variable, unit_column, time_column
+        How to read the times, and where they are in a file.
+
+    Warns
+    -----
+    TransienceWarning
+        For each thing that was assumed or dropped in reading.
+    """
+    reading = checked("shape", options, READING)
+    given, own_key = _spikes.convert(spikes)
+    with Progress(progress) as shown:
+        found, notes = _native.shape(given, reading, shown)
+    warn(notes)
+    times, units, loops = from_bytes(found["times"], -1), found["units"], found["loops"] or 0
+    return Shape(
+        loops=found["loops"],
+        reason=found["reason"],
+        times=times,
+        angles=from_bytes(found["angles"], loops, len(times)),
+        units=[own_key(unit) for unit in units],
+        tuning=from_bytes(found["tuning"], loops, len(units), _SECTORS),
+        lengths=from_bytes(found["lengths"], -1),
+        turns=found["turns"],
+        notes=notes,
+        _verdict=found["verdict"],
+        _svg=found["svg"],
+    )
+
+
+@overload
+def barcode(
+    spikes: Spikes,
+    tau: Iterable[SupportsFloat],
+    *,
+    shifts: SupportsIndex | None = None,
+    progress: bool | None = None,
+    **options: Unpack[ReadingAndBuilding],
+) -> dict[int, Floats]: ...
+@overload
+def barcode(
+    spikes: Spikes,
+    tau: SupportsFloat,
+    *,
+    shifts: SupportsIndex | None = None,
+    progress: bool | None = None,
+    **options: Unpack[ReadingAndBuilding],
+) -> Floats: ...
+def barcode(
+    spikes: Spikes,
+    tau: Any,
+    *,
+    shifts: SupportsIndex | None = None,
+    progress: bool | None = None,
+    **options: Unpack[ReadingAndBuilding],
+) -> Floats | dict[int, Floats]:
+    """The loops among cells that fire together, under a memory of `tau` steps, as `transience barcode` gives them.
+
+    This is the 2018 paper's method. On real cells, `shape` is far more often right.
+
+    Parameters
+    ----------
+    spikes, progress
+        As for `shape`, whose other keywords it also takes.
+    tau
+        The steps for which a group of active cells is remembered, or a list of such numbers.
+    shifts
+        Adds a third column, each bar's p-value against this many copies with every unit shifted in time.
+
+    Other Parameters
+    ----------------
+    window, threshold, threshold_sd
+        A cell is active if it has more than `threshold` spikes, 2, in `window` steps, 3; and if `threshold_sd` is
+        given, that many standard deviations more than its own mean.
+    vertices, forgetting, complex
+        "cells" or "states"; "window", "exponential" or "capacity"; "cofiring" or "clique".
+
+    Returns
+    -------
+    An array with a row for each loop [birth, death), in steps; for several `tau`, a dict of those. As in the command
+    and the tables, a loop that lasts to the end has the number of steps for its death, and not ``inf``.
+    """
+    chosen = checked("barcode", options, {**READING, **BUILDING})
+    taus = [whole("tau", value) for value in (tau if is_list(tau) else [tau])]
+    if not taus:
+        raise ValueError("`tau` is empty; give a number of steps, such as 2000")
+    copies = None if shifts is None else whole("shifts", shifts, 1, 1_000_000)
+    with Progress(progress) as shown:
+        found, notes = _native.barcode(_spikes.convert(spikes)[0], chosen, chosen, taus, copies, shown)
+    warn(notes)
+    barcodes = {memory: from_bytes(bars, -1, 2 if copies is None else 3) for memory, bars in found}
+    return barcodes if is_list(tau) else barcodes[taus[0]]

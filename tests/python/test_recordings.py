@@ -1,0 +1,202 @@
+"""`barcode` and `shape`, against the commands."""
+
+import json
+import os
+import pickle
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pynapple as nap
+import pytest
+import reference as ref
+import scipy.sparse
+import transience
+
+RING = ref.ROOT / "data/ring/spikes.csv"
+POSITION = ref.ROOT / "data/ring/position.csv"
+FRAME = pd.read_csv(RING)
+TRAINS = {unit: rows["time_s"].to_numpy() for unit, rows in FRAME.groupby("unit", sort=False)}
+
+pytestmark = pytest.mark.filterwarnings("ignore::transience.TransienceWarning")
+
+
+def printed(path, flags):
+    lines = ref.transience(ref.ROOT, "barcode", str(path), *flags.split()).stdout.splitlines()[1:]
+    return [[float(cell) for cell in line.split(",")] for line in lines]
+
+
+def rows(barcodes):
+    found = [[tau, *bar] for tau, bars in barcodes.items() for bar in bars.tolist()]
+    assert found
+    return found
+
+
+def group(**options):
+    return nap.TsGroup({10 * at + 3: nap.Ts(times) for at, times in enumerate(TRAINS.values())}, **options)
+
+
+@pytest.mark.parametrize(
+    "spikes", [RING, str(RING), TRAINS, {unit: list(times[::-1]) for unit, times in TRAINS.items()}]
+)
+@pytest.mark.parametrize(
+    ("options", "flags"),
+    [
+        ({}, ""),
+        ({"shifts": 5, "seed": 3}, "--shifts 5 --seed 3"),
+        (
+            {"step": 0.2, "window": 2, "threshold": 1, "complex": "clique"},
+            "--step 0.2 --window 2 --threshold 1 --complex clique",
+        ),
+        ({"threshold_sd": 2, "forgetting": "exponential"}, "--threshold-sd 2 --forgetting exponential"),
+        ({"range": [(10, 100), (150, 280)], "drop_unit": "tt1-1"}, "--range 10:100 --range 150:280 --drop-unit tt1-1"),
+        ({"min_rate": 1.4, "max_rate": 1.7}, "--min-rate 1.4 --max-rate 1.7"),
+        ({"position": POSITION, "min_speed": 15}, f"--position {POSITION.relative_to(ref.ROOT)} --min-speed 15"),
+    ],
+)
+def test_barcodes_equal_the_commands(spikes, options, flags):
+    assert rows(transience.barcode(spikes, tau=[1000, 200], **options)) == printed(RING, f"--tau 200,1000 {flags}")
+
+
+def test_one_tau_gives_one_array():
+    bars = transience.barcode(RING, tau=np.int16(1000), vertices="states")
+    assert rows({1000: bars}) == printed(RING, "--tau 1000 --vertices states")
+
+
+def test_a_tsgroup_keeps_its_ids_and_its_time_support(tmp_path):
+    spikes = group(time_support=nap.IntervalSet([0, 160], [100, 300]))
+    spikes.save(tmp_path / "group.npz")
+    with pytest.warns(transience.TransienceWarning, match="left out 60 s that was not observed"):
+        bars = transience.barcode(spikes, tau=[500], shifts=9, drop_unit=13)
+    assert rows(bars) == printed(tmp_path / "group.npz", "--tau 500 --shifts 9 --drop-unit 13")
+    found = transience.shape(spikes)
+    assert found.units == list(spikes) and not np.any((found.times > 100.2) & (found.times < 159.8))
+
+
+def test_a_tsgroups_labels_and_an_intervalset_select():
+    spikes = group(metadata={"quality": ["noise"] + ["good"] * 29})
+    with pytest.warns(transience.TransienceWarning, match="dropped 1 unit labelled `noise`"):
+        bars = transience.barcode(spikes, 500, range=nap.IntervalSet(20, 200))
+    assert bars.tolist() == transience.barcode(group(), 500, drop_unit=[3], range=(20, 200)).tolist()
+
+
+def test_labels_go_with_counts_and_may_share_a_string():
+    spikes = group(metadata={"label": ["noise", "mua"] + ["good"] * 28})
+    assert transience.shape(spikes.count(0.12), drop_label="noise,mua").units == list(spikes)[2:]
+
+
+def test_a_tsgroups_times_are_seconds_whatever_the_sample_rate():
+    with pytest.warns(transience.TransienceWarning, match="ignored `sample_rate`"):
+        assert transience.barcode(group(), 500, sample_rate=20).tolist() == transience.barcode(group(), 500).tolist()
+
+
+def test_positions_go_by_their_columns_names():
+    frame = pd.read_csv(POSITION)
+    timed = nap.TsdFrame(frame["time_s"].to_numpy(), frame[["x", "y"]].to_numpy())
+    expected = transience.barcode(RING, 500, position=POSITION, min_speed=15).tolist()
+    for position in [frame[["y", "x", "time_s"]], frame.to_numpy(), timed]:
+        assert transience.barcode(RING, 500, position=position, min_speed=15).tolist() == expected
+    for position in [frame.set_index("time_s").assign(z=0), frame[["x", "y", "time_s"]].to_numpy()]:
+        with pytest.raises(ValueError, match="`position`"):
+            transience.barcode(RING, 500, position=position)
+
+
+def test_counts_equal_the_commands(tmp_path):
+    frame = group().count(0.04)
+    frame.save(tmp_path / "counts.npz")
+    assert rows(transience.barcode(frame, [500])) == printed(tmp_path / "counts.npz", "--tau 500")
+    counts = np.asarray(frame.values)
+    np.save(tmp_path / "counts.npy", counts)
+    expected = printed(tmp_path / "counts.npy", "--tau 500 --bin 0.04")
+    for matrix in [counts.astype("u1"), counts.T, counts.astype("f4").tolist(), scipy.sparse.dok_array(counts)]:
+        assert rows(transience.barcode(matrix, [500], bin=0.04)) == expected
+
+
+def test_times_in_other_units():
+    ticks = {unit: np.round(times * 1000).astype("u4") for unit, times in TRAINS.items()}
+    with pytest.raises(ValueError, match="look like milliseconds(?s:.*)`time_unit`"):
+        transience.barcode(ticks, 500)
+    for options in [{"time_unit": "ms"}, {"sample_rate": 1000}]:
+        assert transience.barcode(ticks, 500, **options).tolist() == transience.barcode(RING, 500).tolist()
+
+
+@pytest.mark.parametrize("spikes", [RING, TRAINS])
+def test_a_shape_equals_the_commands(spikes, tmp_path):
+    flags = ["--json", "--angles", "angles.csv", "--position", str(POSITION), "--plot", "theirs.svg"]
+    expected = json.loads(ref.transience(tmp_path, "shape", str(RING), *flags).stdout)
+    found = transience.shape(spikes, position=pd.read_csv(POSITION))
+    assert (found.loops, found.reason, found.lengths.tolist()) == (1, expected["reason"], expected["lengths"])
+    assert [list(turns) for turns in found.turns] == expected["turns"]
+    angles = np.loadtxt(tmp_path / "angles.csv", delimiter=",", skiprows=1)
+    assert found.times.tolist() == angles[:, 0].tolist() and found.angles.tolist() == [angles[:, 2].tolist()]
+    assert found.tuning.shape == (1, 30, 24) and sorted(found.units) == sorted(TRAINS)
+    if spikes is RING:
+        found.plot(tmp_path / "ours.svg")
+        assert (tmp_path / "ours.svg").read_bytes() == (tmp_path / "theirs.svg").read_bytes()
+
+
+def test_a_shape_shows_its_verdict_and_picture_and_can_be_pickled():
+    found = pickle.loads(pickle.dumps(transience.shape(RING)))
+    assert repr(found).startswith("1 loop. Over 8 fits")
+    assert "<strong>1 loop.</strong>" in found._repr_html_() and "data:image/png;base64,iVBOR" in found._repr_html_()
+    unclear = transience.shape(RING, range=(0, 20))
+    assert unclear.loops is None and unclear.angles.shape == (0, len(unclear.times))
+    assert "Unclear" in unclear._repr_html_()
+
+
+@pytest.mark.skipif("TRANSIENCE_SAMPLES" not in os.environ, reason="TRANSIENCE_SAMPLES names the public recordings")
+def test_a_public_recording():
+    [path] = Path(os.environ["TRANSIENCE_SAMPLES"], "nwb").glob("*.nwb")
+    assert rows(transience.barcode(path, [2000], threshold=0)) == printed(path, "--tau 2000 --threshold 0")
+
+
+def test_notes_are_warnings_at_the_callers_line_and_a_clean_input_has_none():
+    with pytest.warns(transience.TransienceWarning) as caught:
+        transience.barcode(np.eye(3, 50), 10)
+    assert {warning.filename for warning in caught} == {__file__}
+    assert any("set `units_in` to columns" in str(warning.message) for warning in caught)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        transience.barcode(TRAINS, 500)
+        transience.barcode(np.eye(3, 50), 10, units_in="rows", bin=0.12)
+
+
+@pytest.mark.parametrize(
+    ("spikes", "options", "error", "says"),
+    [
+        (Path("absent.csv"), {}, FileNotFoundError, "absent.csv"),
+        (Path(__file__), {}, ValueError, "test_recordings.py"),
+        ({}, {}, ValueError, "holds no spikes"),
+        ({1: [0.1], "1": [0.2]}, {}, ValueError, "two units called 1"),
+        ({"a": ["x"]}, {}, TypeError, r"spikes\['a'\]"),
+        ({"a": [[1, 2], [3, 4]]}, {}, ValueError, r"spikes\['a'\].*\(2, 2\)"),
+        ({"a": [0.1, np.inf]}, {}, ValueError, "unit a has a time that is infinite"),
+        ({"a": [0, 1e12]}, {}, ValueError, "limit|milliseconds"),
+        ([[0.1, 0.2], [0.3]], {}, ValueError, r"dict\(enumerate"),
+        ([[0, 1, 0.5]], {}, ValueError, r"spikes\[0, 2\] is 0.5"),
+        ([[0, -1, 1]], {}, ValueError, r"spikes\[0, 1\] is -1"),
+        (np.zeros((0, 0)), {}, ValueError, "holds no spikes"),
+        (np.arange(5), {}, ValueError, r"shape \(5,\)"),
+        ([[1, 0.25], [2, 0.5], [1, 0.75]], {}, ValueError, "seems to list units and times"),
+        ({"units": [1, 2], "times": [0.1, 0.2]}, {}, ValueError, "columns of a table"),
+        (FRAME, {}, TypeError, "groupby"),
+        (None, {}, TypeError, "spikes cannot be None"),
+        (RING, {"tau": -1}, ValueError, "`tau` cannot be -1"),
+        (RING, {"tau": 1.5}, ValueError, "`tau` cannot be 1.5"),
+        (RING, {"tau": []}, ValueError, "`tau` is empty"),
+        (RING, {"tau": "2000"}, TypeError, "`tau`"),
+        (RING, {"treshold": 1}, TypeError, "did you mean `threshold`"),
+        (RING, {"threshold": float("nan")}, ValueError, "`threshold` cannot be NaN"),
+        (RING, {"step": 0}, ValueError, "`step` cannot be 0"),
+        (RING, {"forgetting": "never"}, ValueError, "'window', 'exponential'"),
+        (RING, {"range": (5, 1)}, ValueError, "in `range`"),
+        (RING, {"min_speed": 1}, ValueError, "give them with `position`"),
+        (RING, {"position": np.zeros((5, 2))}, ValueError, r"\(n, 3\)"),
+        (RING, {"drop_unit": "x"}, ValueError, "`drop_unit` takes"),
+        (RING, {"vertices": "states", "shifts": 9}, ValueError, "`shifts` is for cells"),
+    ],
+)
+def test_bad_input(spikes, options, error, says):
+    with pytest.raises(error, match=says):
+        transience.barcode(spikes, **{"tau": 100, **options})
