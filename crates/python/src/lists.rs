@@ -5,8 +5,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple};
 use transience_topology::zigzag::Lists;
 
-/// Python's objects lie scattered in memory. So many lists are taken a level at a time, and their fetches overlap.
-const BLOCK: usize = 128;
+/// Python's objects lie scattered in memory. Copying so many references touches them in one loop, where the fetches overlap.
+const BLOCK: usize = 256;
+/// A list no longer than this is not worth copying.
+const SHORT: usize = 8;
 
 pub type Any<'py> = Bound<'py, PyAny>;
 /// Names an item as the caller would index it. It is called only for an error.
@@ -22,45 +24,50 @@ pub fn wrong_type(name: Name, item: &Any, fix: &str) -> PyErr {
 }
 
 /// Visits each item with its index, and heeds Ctrl-C. `fix` is for something that is not iterable.
+///
+/// Under the stable ABI, to count a reference is a call. So a tuple only lends its items.
 #[inline]
 pub fn each<'py>(
     all: &Any<'py>,
     name: Name,
     fix: &str,
-    mut visit: impl FnMut(usize, Any<'py>) -> PyResult<()>,
+    mut visit: impl FnMut(usize, &Any<'py>) -> PyResult<()>,
 ) -> PyResult<()> {
-    let mut visit = |(index, item)| {
-        if index % 4096 == 4095 {
+    let mut index = 0;
+    let mut visit = |item: &Any<'py>| {
+        index += 1;
+        if index % 4096 == 0 {
             all.py().check_signals()?;
         }
-        visit(index, item)
+        visit(index - 1, item)
     };
-    if let Ok(list) = all.cast_exact::<PyList>() {
-        list.iter().enumerate().try_for_each(visit)
-    } else if let Ok(tuple) = all.cast_exact::<PyTuple>() {
-        tuple.iter().enumerate().try_for_each(visit)
+    if let Ok(tuple) = all.cast_exact::<PyTuple>() {
+        tuple.iter_borrowed().try_for_each(|item| visit(&item))
+    } else if let Ok(list) = all.cast_exact::<PyList>() {
+        match list.len() {
+            length @ ..=SHORT => (0..length).try_for_each(|at| visit(&list.get_item(at)?)),
+            length => (0..length).step_by(BLOCK).try_for_each(|at| {
+                list.get_slice(at, at + BLOCK).to_tuple().iter_borrowed().try_for_each(|item| visit(&item))
+            }),
+        }
     } else if all.is_instance_of::<PyString>() || all.is_instance_of::<PyBytes>() {
         Err(wrong_type(name, all, fix))
     } else {
-        let items = all.try_iter().map_err(|_| wrong_type(name, all, fix))?;
-        items.enumerate().try_for_each(|(index, item)| visit((index, item?)))
+        all.try_iter().map_err(|_| wrong_type(name, all, fix))?.try_for_each(|item| visit(&item?))
     }
 }
 
 /// `None` for anything but a real number. NumPy's complex numbers would convert, with a warning.
+#[cold]
 fn real(item: &Any) -> Option<f64> {
-    let is_plain = item.is_exact_instance_of::<PyFloat>() || item.is_exact_instance_of::<PyInt>();
-    let is_complex = || item.getattr("imag").and_then(|imaginary| imaginary.is_truthy()).unwrap_or(false);
-    (is_plain || !is_complex()).then(|| item.extract().ok())?
+    let is_complex = item.getattr("imag").and_then(|imaginary| imaginary.is_truthy()).unwrap_or(false);
+    (!is_complex).then(|| item.extract().ok())?
 }
 
-/// At the start of each block of a list of pairs, touches their second items in one tight loop.
-pub fn fetch_ahead(pairs: &Any, index: usize) {
-    if let (0, Ok(pairs)) = (index % BLOCK, pairs.cast_exact::<PyList>()) {
-        for pair in &pairs.get_slice(index, index + BLOCK) {
-            _ = pair.cast_exact::<PyTuple>().ok().filter(|pair| pair.len() == 2).map(|pair| pair.get_item(1));
-        }
-    }
+/// `None` for anything but an `int` that fits a word, which is the quickest number to read.
+#[inline]
+fn small(item: &Any) -> Option<i64> {
+    item.cast_exact::<PyInt>().ok()?.extract().ok()
 }
 
 /// What a list holds: vertices, or times.
@@ -81,19 +88,22 @@ impl Item for u64 {
 
     #[inline]
     fn of(vertex: &Any, name: Name, simplex: &Any) -> PyResult<Self> {
-        vertex.extract().or_else(|_| match real(vertex) {
-            Some(number) if number.fract() == 0.0 && (0.0..=2f64.powi(53)).contains(&number) => {
-                Ok(number as u64)
-            }
-            Some(_) => Err(PyValueError::new_err(format!(
-                "{} has the vertex {}; {}",
-                name(),
-                shown(vertex),
-                Self::FIX
-            ))),
-            None => Err(wrong_type(name, simplex, Self::FIX)),
-        })
+        match small(vertex) {
+            Some(number @ 0..) => Ok(number as u64),
+            _ => other_vertex(vertex, name, simplex),
+        }
     }
+}
+
+#[cold]
+fn other_vertex(vertex: &Any, name: Name, simplex: &Any) -> PyResult<u64> {
+    vertex.extract().or_else(|_| match real(vertex) {
+        Some(number) if number.fract() == 0.0 && (0.0..=2f64.powi(53)).contains(&number) => Ok(number as u64),
+        Some(_) => {
+            Err(PyValueError::new_err(format!("{} has the vertex {}; {}", name(), shown(vertex), u64::FIX)))
+        }
+        None => Err(wrong_type(name, simplex, u64::FIX)),
+    })
 }
 
 impl Item for f64 {
@@ -101,63 +111,31 @@ impl Item for f64 {
 
     #[inline]
     fn of(time: &Any, name: Name, times: &Any) -> PyResult<Self> {
-        real(time).ok_or_else(|| wrong_type(name, times, Self::FIX))
+        let plain = time
+            .cast_exact::<PyFloat>()
+            .ok()
+            .map(PyFloatMethods::value)
+            .or_else(|| Some(small(time)? as f64));
+        plain.or_else(|| real(time)).ok_or_else(|| wrong_type(name, times, Self::FIX))
     }
 
     fn is_bare(times: &Any) -> bool {
-        !times.is_exact_instance_of::<PyList>() && times.try_iter().is_err()
+        !times.is_exact_instance_of::<PyList>()
+            && !times.is_exact_instance_of::<PyTuple>()
+            && times.try_iter().is_err()
     }
 }
 
-pub struct Reader<'a, 'py, T> {
-    /// Names a list by its index.
-    name: &'a dyn Fn(usize) -> String,
-    read: Lists<T>,
-    waiting: Vec<Any<'py>>,
+/// Adds one list.
+#[inline]
+pub fn read_into<T: Item>(lists: &mut Lists<T>, list: &Any, name: Name) -> PyResult<()> {
+    let mut add = |_, item: &Any| T::of(item, name, list).map(|item| lists.push(item));
+    if T::is_bare(list) { add(0, list) } else { each(list, name, T::FIX, add) }.map(|()| lists.end())
 }
 
-impl<'a, 'py, T: Item> Reader<'a, 'py, T> {
-    pub fn new(name: &'a dyn Fn(usize) -> String) -> Self {
-        Self { name, read: Lists::default(), waiting: Vec::new() }
-    }
-
-    /// The lists of `all`. `fix` is for something that is not iterable.
-    pub fn all(all: &Any, name: Name, fix: &str) -> PyResult<Lists<T>> {
-        let each_name = |index| format!("{}[{index}]", name());
-        let mut reader = Reader::new(&each_name);
-        each(all, name, fix, |_, list| reader.add(list))?;
-        reader.finish()
-    }
-
-    #[inline]
-    pub fn add(&mut self, list: Any<'py>) -> PyResult<()> {
-        self.waiting.push(list);
-        if self.waiting.len() < BLOCK { Ok(()) } else { self.read_waiting() }
-    }
-
-    pub fn finish(mut self) -> PyResult<Lists<T>> {
-        self.read_waiting().map(|()| self.read)
-    }
-
-    fn read_waiting(&mut self) -> PyResult<()> {
-        let (first, mut items) = (self.read.count(), Lists::default());
-        for (index, list) in (first..).zip(&self.waiting) {
-            if T::is_bare(list) {
-                items.push(list.clone());
-            } else {
-                each(list, &|| (self.name)(index), T::FIX, |_, item| {
-                    items.push(item);
-                    Ok(())
-                })?;
-            }
-            items.end();
-        }
-        for ((index, list), items) in (first..).zip(self.waiting.drain(..)).zip(items.iter()) {
-            for item in items {
-                self.read.push(T::of(item, &|| (self.name)(index), &list)?);
-            }
-            self.read.end();
-        }
-        Ok(())
-    }
+/// The lists of `all`. `fix` is for something that is not iterable.
+pub fn read<T: Item>(all: &Any, name: Name, fix: &str) -> PyResult<Lists<T>> {
+    let mut lists = Lists::default();
+    each(all, name, fix, |index, list| read_into(&mut lists, list, &|| format!("{}[{index}]", name())))?;
+    Ok(lists)
 }

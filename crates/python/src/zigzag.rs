@@ -4,11 +4,11 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use transience_core::error::Error;
-use transience_topology::zigzag::{self, Diagrams, InvalidEvent};
+use transience_topology::zigzag::{self, Diagrams, InvalidEvent, Lists};
 
 use crate::arrays::Array;
 use crate::job::{self, Size};
-use crate::lists::{Any, Item, Reader, each, fetch_ahead, shown, wrong_type};
+use crate::lists::{Any, Item, each, read, read_into, shown, wrong_type};
 
 /// So few changes take a millisecond or so.
 const BRIEF: usize = 2000;
@@ -31,27 +31,29 @@ fn compute(
 pub fn zigzag_of_events(events: &Any, top: Option<usize>) -> PyResult<Vec<Array<[f64; 2]>>> {
     const FIX: &str = "an event is ('i', [0, 1]) to insert a simplex or ('d', [0, 1]) to delete it; for bare \
                        simplices, also give `times`";
-    let (mut inserts, mut simplices) = (Vec::new(), Reader::new(&|index| format!("events[{index}][1]")));
+    let (mut inserts, mut simplices) = (Vec::new(), Lists::default());
     each(events, &|| "events".into(), FIX, |index, event| {
-        fetch_ahead(events, index);
         let (name, mut parts) = (&|| format!("events[{index}]"), 0);
-        each(&event, name, FIX, |place, part| {
+        each(event, name, FIX, |place, part| {
             parts += 1;
             if place > 0 {
-                return simplices.add(part);
+                return read_into(&mut simplices, part, &|| format!("events[{index}][1]"));
             }
-            match part.cast::<PyString>().map(|text| text.to_str().unwrap_or_default()) {
+            match part
+                .cast_exact::<PyString>()
+                .or_else(|_| part.cast())
+                .map(|text| text.to_str().unwrap_or_default())
+            {
                 Ok(action @ ("i" | "d")) => inserts.push(action == "i"),
                 Ok(_) => {
-                    return Err(PyValueError::new_err(format!("{} is {}; {FIX}", name(), shown(&event))));
+                    return Err(PyValueError::new_err(format!("{} is {}; {FIX}", name(), shown(event))));
                 }
-                Err(_) => return Err(wrong_type(name, &event, FIX)),
+                Err(_) => return Err(wrong_type(name, event, FIX)),
             }
             Ok(())
         })?;
-        if parts == 2 { Ok(()) } else { Err(wrong_type(name, &event, FIX)) }
+        if parts == 2 { Ok(()) } else { Err(wrong_type(name, event, FIX)) }
     })?;
-    let simplices = simplices.finish()?;
     compute(events.py(), "events", inserts.len() <= BRIEF, move || {
         zigzag::of_events(&inserts, &simplices, top)
     })
@@ -59,8 +61,8 @@ pub fn zigzag_of_events(events: &Any, top: Option<usize>) -> PyResult<Vec<Array<
 
 #[pyfunction]
 pub fn zigzag_of_times(simplices: &Any, times: &Any, top: Option<usize>) -> PyResult<Vec<Array<[f64; 2]>>> {
-    let (py, simplices) = (times.py(), Reader::all(simplices, &|| "simplices".into(), SIMPLICES)?);
-    let times = Reader::all(times, &|| "times".into(), f64::FIX)?;
+    let (py, simplices) = (times.py(), read(simplices, &|| "simplices".into(), SIMPLICES)?);
+    let times = read(times, &|| "times".into(), f64::FIX)?;
     if times.count() != simplices.count() {
         let (simplices, times) = (simplices.count(), times.count());
         return Err(PyValueError::new_err(format!(
@@ -77,7 +79,7 @@ pub fn zigzag_of_complexes(complexes: &Any, top: Option<usize>) -> PyResult<Vec<
     let mut all = Vec::new();
     each(complexes, &|| "complexes".into(), FIX, |frame, complex| {
         complexes.py().check_signals()?;
-        all.push(Reader::all(&complex, &|| format!("complexes[{frame}]"), SIMPLICES)?);
+        all.push(read(complex, &|| format!("complexes[{frame}]"), SIMPLICES)?);
         Ok(())
     })?;
     // One simplex may have millions of faces.

@@ -4,11 +4,36 @@ use super::cells::Cells;
 use super::diagrams::{Diagrams, diagrams};
 use super::{InvalidEvent, Lists};
 
-struct Change {
-    time: f64,
+/// A time, a turn within it and a simplex, as one number that sorts in that order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Change(i128);
+
+impl Change {
     /// Within a time, faces enter first and leave last, and everything enters before anything leaves.
-    turn: i32,
-    simplex: u32,
+    fn new(time: f64, enters: bool, size: usize, simplex: usize) -> Self {
+        let size = size.min(1 << 30) as u32;
+        let turn = if enters { size } else { !size };
+        // Adding zero makes −0 the same time as 0.
+        let time = Self::flip((time + 0.0).to_bits() as i64);
+        Self(i128::from(time) << 64 | i128::from(turn) << 32 | simplex as u32 as i128)
+    }
+
+    /// Turns a float's bits into an integer of the same order, and back.
+    fn flip(bits: i64) -> i64 {
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    }
+
+    fn time(self) -> f64 {
+        f64::from_bits(Self::flip((self.0 >> 64) as i64) as u64)
+    }
+
+    fn enters(self) -> bool {
+        self.0 as i64 >= 0
+    }
+
+    fn simplex(self) -> usize {
+        self.0 as u32 as usize
+    }
 }
 
 /// Each simplex has its list of `times`, at which it enters and leaves by turns. An error's index is the simplex's.
@@ -23,7 +48,6 @@ pub fn of_times(
             let fault = format!("its times {:?} must never fall, or be NaN", &times[..times.len().min(12)]);
             return Err(InvalidEvent { index, fault });
         }
-        let size = simplex.len().min(1 << 30) as i32;
         // An infinite time never comes.
         for (turn, &time) in times.iter().enumerate().take_while(|(_, time)| **time < f64::INFINITY) {
             let enters = turn % 2 == 0;
@@ -31,20 +55,19 @@ pub fn of_times(
             if enters && turn > 0 && time == times[turn - 1] {
                 changes.pop();
             } else {
-                let turn = if enters { i32::MIN + size } else { i32::MAX - size };
-                changes.push(Change { time: time + 0.0, turn, simplex: index as u32 });
+                changes.push(Change::new(time, enters, simplex.len(), index));
             }
         }
     }
-    changes.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.turn.cmp(&b.turn)));
+    changes.sort_unstable();
     let mut cells = Cells::default();
-    for &Change { time, turn, simplex } in &changes {
-        let index = simplex as usize;
+    for change in &changes {
+        let index = change.simplex();
         cells
-            .apply(turn < 0, simplices.get(index))
-            .map_err(|fault| InvalidEvent { index, fault: format!("at time {time}, {fault}") })?;
+            .apply(change.enters(), simplices.get(index))
+            .map_err(|fault| InvalidEvent { index, fault: format!("at time {}, {fault}", change.time()) })?;
     }
-    Ok(diagrams(cells, top, |event| changes[event].time))
+    Ok(diagrams(cells, top, |event| changes[event].time()))
 }
 
 #[cfg(test)]
@@ -61,6 +84,13 @@ mod tests {
     fn simplices_may_come_in_any_order_and_share_a_time() {
         let diagrams = of(&[&[1, 0], &[0], &[1]], &[&[0.5, 2.0, 2.0, 3.0], &[0.5, INF], &[0.5, 4.0]]);
         assert_eq!(diagrams.unwrap(), [vec![[0.5, INF], [3.0, 4.0]], vec![]]);
+    }
+
+    #[test]
+    fn times_may_be_negative_and_zero_has_no_sign() {
+        let diagrams = of(&[&[0, 1], &[0], &[1]], &[&[-1.5, -0.0, 0.5], &[-INF], &[-2.0]]).unwrap();
+        assert_eq!(diagrams[0], [[-INF, INF], [-2.0, -1.5], [0.0, 0.5]]);
+        assert!(of(&[&[0, 1], &[0], &[1]], &[&[-0.0], &[0.0], &[0.0]]).is_ok());
     }
 
     #[test]
