@@ -118,8 +118,9 @@ def beside_the_command(folder: Path) -> None:
     """The command reads a file, and Python has the same input in memory."""
 
     def both(work: str, call: Callable[[], object], *arguments: str) -> None:
-        ours_s = min(best(call)[0] for _ in range(3))
-        command_s = min(ref.transience(folder, *arguments).wall_s for _ in range(3))
+        # By turns, so that a slow spell of the machine falls on both.
+        turns = [(best(call)[0], ref.transience(folder, *arguments).wall_s) for _ in range(5)]
+        ours_s, command_s = np.min(turns, axis=0)
         row(work, f"{shown(ours_s)}; the command: {shown(command_s)}", f"{ours_s / command_s:.2f} of its time")
 
     events, spells = list(workloads.MOVING["plane"]()), defaultdict(list)
