@@ -7,7 +7,7 @@ use super::{InvalidEvent, Lists, reduce};
 /// By dimension: births and deaths in rising order, with infinity for a bar that survives.
 pub type Diagrams = Vec<Vec<[f64; 2]>>;
 
-/// Event k inserts or deletes simplex k, at time k. See [`diagrams`] for `top`.
+/// Event k inserts or deletes simplex k, at time k. `top` is the highest dimension wanted.
 pub fn of_events(
     inserts: &[bool],
     simplices: &Lists<u64>,
