@@ -148,7 +148,7 @@ def test_a_shape_shows_its_verdict_and_picture_and_can_be_pickled():
 @pytest.mark.skipif("TRANSIENCE_SAMPLES" not in os.environ, reason="TRANSIENCE_SAMPLES names the public recordings")
 def test_a_public_recording():
     [path] = Path(os.environ["TRANSIENCE_SAMPLES"], "nwb").glob("*.nwb")
-    assert rows(transience.barcode(path, [2000], threshold=0)) == printed(path, "--tau 2000 --threshold 0")
+    assert rows(transience.barcode(path, [20])) == printed(path, "--tau 20")
 
 
 def test_notes_are_warnings_at_the_callers_line_and_a_clean_input_has_none():

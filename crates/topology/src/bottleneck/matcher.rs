@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use transience_core::halt::checkpoint;
 use transience_core::simd::dispatch;
 
 use super::geometric;
@@ -13,6 +14,8 @@ use crate::diagram::{Block, Coordinate, Diagram, LANES};
 
 /// How many blocks may be scanned for each bar before the geometric search is the better bet.
 const PATIENCE: usize = 100;
+/// Blocks between checkpoints, so that small diagrams seldom meet one.
+const CHECK_EVERY: usize = 1 << 16;
 
 /// Buffers that serve for any number of distances.
 #[derive(Default)]
@@ -134,6 +137,17 @@ impl<T: Coordinate> Matcher<T> {
         delta
     }
 
+    /// Whether any patience is left after so many blocks. For large diagrams it lasts for seconds.
+    #[inline(always)]
+    fn spend(&mut self, blocks: usize) -> bool {
+        let left = self.patience.saturating_sub(blocks);
+        if left / CHECK_EVERY != self.patience / CHECK_EVERY {
+            checkpoint();
+        }
+        self.patience = left;
+        left > 0
+    }
+
     /// The least distance from `delta` up at which every long bar of `a` has its own partner in `b`.
     /// If patience runs out, the δ so far is the error.
     #[inline(always)]
@@ -152,7 +166,9 @@ impl<T: Coordinate> Matcher<T> {
                 break;
             }
             let (mut nearest, near) = (Least::<V>::new(), near::<T, V>(b, birth, delta));
-            self.patience = self.patience.checked_sub(near.len()).ok_or(delta)?;
+            if !self.spend(near.len()) {
+                return Err(delta);
+            }
             let bar = [V::splat(birth), V::splat(death)];
             for block in near {
                 let costs = costs(bar, &b.blocks[block]);
@@ -202,8 +218,7 @@ impl<T: Coordinate> Matcher<T> {
             }
             let (free, (cost, (block, lane))) = (free.get(), any.get());
             delta = delta.most(cost);
-            self.patience = self.patience.saturating_sub(touched.len());
-            if delta >= limit || self.patience == 0 {
+            if !self.spend(touched.len()) || delta >= limit {
                 break None;
             } else if free.0 <= delta {
                 break Some(free.1);
