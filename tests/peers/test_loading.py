@@ -1,11 +1,14 @@
-"""Runs the Python examples of docs/loading.md."""
+"""Runs the examples of docs/loading.md."""
 
 import re
+import shutil
+import subprocess
 
 import pytest
 import reference as ref
 
-EXAMPLES = re.findall(r"```python\n(.*?)```", (ref.ROOT / "docs/loading.md").read_text(), re.DOTALL)
+MANUAL = (ref.ROOT / "docs/loading.md").read_text()
+EXAMPLES = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 
 
 @pytest.fixture(scope="module")
@@ -24,3 +27,16 @@ def test_example(project, monkeypatch, library):
     exec(example, names)
     assert len(names["curve"]) == 20
     assert len(names["bars"]) == len(ref.table(project, "poisson/barcodes", tau=2000)) > 0
+
+
+def r_has_packages():
+    check = ["Rscript", "-e", "library(arrow); library(dplyr)"]
+    return shutil.which("Rscript") and subprocess.run(check, capture_output=True, check=False).returncode == 0
+
+
+@pytest.mark.skipif(not r_has_packages(), reason="needs Rscript, with arrow and dplyr")
+def test_example_in_r(project):
+    [example] = re.findall(r"```r\n(.*?)```", MANUAL, re.DOTALL)
+    script = example + "cat(nrow(curve), nrow(bars))"
+    printed = subprocess.check_output(["Rscript", "-"], input=script, cwd=project, text=True)
+    assert printed.split() == ["20", str(len(ref.table(project, "poisson/barcodes", tau=2000)))]
