@@ -197,9 +197,10 @@ def test_a_file_that_changed_unknown_to_cargo_does_not_rename_the_old_code(check
 
 def test_a_wrong_connection_does_not_compile(checkout):
     right, wrong = "(&arenas, &paths)", "(&paths, &arenas)"
-    checkout.edit("src/planning/topology.rs", right, wrong)
+    [plan] = [path for path in checkout.root.glob("src/**/*.rs") if right in path.read_text()]
+    checkout.edit(plan, right, wrong)
     assert "cannot be wired" in checkout.build().stderr
-    checkout.edit("src/planning/topology.rs", wrong, right)
+    checkout.edit(plan, wrong, right)
 
 
 def test_a_feature_of_a_published_crate(checkout):
