@@ -33,10 +33,14 @@ def baseline() -> Path:
     if given := os.environ.get("TRANSIENCE_BASELINE"):
         return Path(given).resolve()
     folder = ref.ROOT / "target" / RELEASE
-    if not (folder / "Cargo.toml").exists():
+    manifest = folder / "Cargo.toml"
+    if not manifest.exists():
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ref.ROOT, stdout=subprocess.PIPE, check=True)
         folder.mkdir(parents=True, exist_ok=True)
         subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    # Otherwise cargo takes it for a stray member of the workspace around it.
+    if "[workspace]" not in (text := manifest.read_text()):
+        manifest.write_text(f"{text}\n[workspace]\n")
     build = ["cargo", "build", "--release", "--locked", "--no-default-features", "--target-dir=target"]
     subprocess.run(build, cwd=folder, check=True)
     return folder / "target/release/transience"
