@@ -43,17 +43,12 @@ struct Targets<T> {
 /// The distance in half steps, given a `floor` that it is known to reach.
 pub fn half_steps(matcher: &mut Matcher<i32>, a: &Diagram<i32>, b: &Diagram<i32>, floor: i32) -> i32 {
     #[cfg(target_arch = "x86_64")]
-    if super::vector::avx512::available() {
-        // SAFETY: the processor has every feature that it was compiled for.
-        return unsafe { super::vector::avx512::half_steps(matcher, a, b, floor) };
+    if let Some(distance) =
+        super::x86::avx512(matcher, a, b, floor).or_else(|| super::x86::avx2(matcher, a, b, floor))
+    {
+        return distance;
     }
-    whole(matcher, a, b, floor)
-}
-
-dispatch! {
-    fn whole(matcher: &mut Matcher<i32>, a: &Diagram<i32>, b: &Diagram<i32>, floor: i32) -> i32 {
-        matcher.distance::<Block<i32>>(a, b, floor)
-    }
+    matcher.distance::<Block<i32>>(a, b, floor)
 }
 
 dispatch! {

@@ -12,6 +12,8 @@ mod pairs;
 #[cfg(test)]
 mod tests;
 mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::fmt;
 

@@ -42,6 +42,10 @@ fn reference(a: &[(f64, f64)], b: &[(f64, f64)]) -> f64 {
     costs[costs.partition_point(|&delta| !matched(a, b, delta))]
 }
 
+fn as_reals(bars: &[Bar]) -> Vec<(f64, f64)> {
+    bars.iter().map(|bar| (f64::from(bar.birth), f64::from(bar.death))).collect()
+}
+
 /// Two barcodes on one scale. Long bars that lie close together force the longest searches.
 fn barcodes() -> impl Strategy<Value = [Vec<Bar>; 2]> {
     (1u32..200, 0u32..300, 1u32..100, 0usize..40).prop_flat_map(|(births, shortest, spread, count)| {
@@ -56,14 +60,10 @@ proptest! {
 
     #[test]
     fn every_path_equals_the_reference(barcodes in barcodes()) {
-        let [a, b] = barcodes.each_ref().map(|bars| {
-            bars.iter().map(|bar| (f64::from(bar.birth), f64::from(bar.death))).collect::<Vec<_>>()
-        });
+        let [a, b] = barcodes.each_ref().map(|bars| as_reals(bars));
         let expected = reference(&a, &b);
         let [x, y] = barcodes.each_ref().map(|bars| Diagram::of_steps(bars));
-        let mut matcher = Matcher::default();
-        prop_assert_eq!(f64::from(half_steps(&mut matcher, &x, &y, 0)) / 2.0, expected);
-        prop_assert_eq!(f64::from(portably(|| half_steps(&mut matcher, &y, &x, 0))) / 2.0, expected);
+        prop_assert_eq!(by_every_vector(&x, &y), expected);
         prop_assert_eq!(bottleneck(&a, &b), Ok(expected));
         prop_assert_eq!(cost_of_matching(&a, &b), expected);
         prop_assert_eq!(portably(|| bottleneck(&b, &a)), Ok(expected));
@@ -84,6 +84,16 @@ fn cost_of_matching(a: &[(f64, f64)], b: &[(f64, f64)]) -> f64 {
         assert_eq!(*given, cost(a, b, i.unwrap_or(a.len()), j.unwrap_or(b.len())));
     }
     pairs.iter().map(|pair| pair.cost).fold(0.0, f64::max)
+}
+
+/// The distance, having checked that it is the same by each instruction set of this processor.
+fn by_every_vector(a: &Diagram<i32>, b: &Diagram<i32>) -> f64 {
+    let mut matcher = Matcher::default();
+    let distance = half_steps(&mut matcher, a, b, 0);
+    assert_eq!(portably(|| half_steps(&mut matcher, b, a, 0)), distance);
+    #[cfg(target_arch = "x86_64")]
+    assert!(x86::avx2(&mut matcher, a, b, 0).is_none_or(|other| other == distance));
+    f64::from(distance) / 2.0
 }
 
 fn by_geometry<T: Coordinate>(a: &Diagram<T>, b: &Diagram<T>) -> T {
@@ -114,6 +124,20 @@ proptest! {
         prop_assert_eq!(cost_of_matching(&a, &b), distance);
         let [a, b] = [a, b].map(|bars| Diagram::of_reals(bars.into_iter()));
         prop_assert_eq!(by_geometry(&a, &b), distance);
+    }
+
+    /// Enough bars that only the blocks near each are scanned.
+    #[test]
+    fn large_diagrams_of_steps_equal_those_of_reals(seed: u64, count in 70usize..600, longest in 2u32..3000) {
+        let mut rng = Rng::named(seed, "bars", &[]);
+        let mut bar = || {
+            let birth = rng.below(5000);
+            Bar { birth, death: birth + rng.below(longest) }
+        };
+        let barcodes = [count, count + 3].map(|count| Vec::from_iter((0..count).map(|_| bar())));
+        let [a, b] = barcodes.each_ref().map(|bars| as_reals(bars));
+        let [x, y] = barcodes.each_ref().map(|bars| Diagram::of_steps(bars));
+        prop_assert_eq!(bottleneck(&a, &b), Ok(by_every_vector(&x, &y)));
     }
 }
 

@@ -1,7 +1,4 @@
-//! A block in registers.
-//!
-//! Compilers vectorise work within lanes, but not reliably across them, and that is half of a
-//! small distance. So the case that the study needs has its instructions written out.
+//! A block in registers, and its portable form.
 
 use crate::diagram::{Block, Coordinate, LANES};
 
@@ -103,58 +100,5 @@ impl<T: Coordinate> Vector<T> for Block<T> {
             }
         }
         self[0]
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-pub mod avx512 {
-    use std::arch::x86_64::*;
-    use std::mem::transmute;
-
-    use transience_core::simd::{Level, level};
-
-    use super::{Block, Mask, Vector};
-    use crate::bottleneck::Matcher;
-    use crate::diagram::Diagram;
-
-    pub fn available() -> bool {
-        level() == Level::Avx512 && is_x86_feature_detected!("bmi1")
-    }
-
-    /// Private, so that only [`half_steps`] can make one.
-    #[derive(Clone, Copy)]
-    struct Wide(__m512i);
-
-    #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512dq,bmi1")]
-    pub fn half_steps(matcher: &mut Matcher<i32>, a: &Diagram<i32>, b: &Diagram<i32>, floor: i32) -> i32 {
-        matcher.distance::<Wide>(a, b, floor)
-    }
-
-    macro_rules! instructions {
-        ($(fn $name:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {$(
-            #[inline(always)]
-            fn $name($($parameters)*) -> $result {
-                // SAFETY: this runs only under `half_steps`, which requires AVX-512. A block and a
-                // register are both 64 bytes, of which any pattern is valid.
-                unsafe { $body }
-            }
-        )*};
-    }
-
-    impl Vector<i32> for Wide {
-        instructions! {
-            fn load(block: &Block<i32>) -> Self = Self(transmute::<Block<i32>, __m512i>(*block));
-            fn block(self) -> Block<i32> = transmute::<__m512i, Block<i32>>(self.0);
-            fn splat(value: i32) -> Self = Self(_mm512_set1_epi32(value));
-            fn minus(self, other: Self) -> Self = Self(_mm512_sub_epi32(self.0, other.0));
-            fn gap(self, other: Self) -> Self = Self(_mm512_abs_epi32(self.minus(other).0));
-            fn least(self, other: Self) -> Self = Self(_mm512_min_epi32(self.0, other.0));
-            fn most(self, other: Self) -> Self = Self(_mm512_max_epi32(self.0, other.0));
-            fn below(self, other: Self) -> Mask = _mm512_cmplt_epi32_mask(self.0, other.0);
-            fn with(self, lanes: Mask, other: Self) -> Self = Self(_mm512_mask_mov_epi32(self.0, lanes, other.0));
-            fn with_below(self, a: Self, b: Self, other: Self) -> Self =
-                Self(_mm512_mask_mov_epi32(self.0, a.below(b), other.0));
-            fn minimum(self) -> i32 = _mm512_reduce_min_epi32(self.0);
-        }
     }
 }
