@@ -5,11 +5,13 @@
 
 transience_fingerprint::built!();
 
+mod chacha;
 pub mod error;
 pub mod function;
 pub mod halt;
 pub mod hash;
 pub mod likeness;
+pub mod numbers;
 pub mod points;
 pub mod random;
 pub mod raster;

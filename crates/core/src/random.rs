@@ -6,11 +6,22 @@
 use std::sync::LazyLock;
 
 use libm::{exp, log};
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng as _, SeedableRng};
+
+use crate::chacha::{self, BYTES};
+
+/// A quicker `exp` or `log` than `libm`'s differs from it, and perhaps between machines, in the last bits. It may
+/// decide a whole number that is this far from another, relative to its scale; `libm` must decide the rest.
+pub const CLEAR: f64 = 1e-9;
 
 #[derive(Clone)]
-pub struct Rng(ChaCha8Rng);
+pub struct Rng {
+    key: [u8; 32],
+    /// The next block of the stream.
+    block: u64,
+    bytes: [u8; BYTES],
+    /// A multiple of four.
+    used: usize,
+}
 
 impl Rng {
     /// The stream of one task. It depends on the task's name alone, never on order or thread.
@@ -22,17 +33,43 @@ impl Rng {
         for index in indexes {
             name.update(&index.to_le_bytes());
         }
-        Self(ChaCha8Rng::from_seed(name.finalize().into()))
+        Self { key: name.finalize().into(), block: 0, bytes: [0; BYTES], used: BYTES }
     }
 
-    pub fn fill(&mut self, bytes: &mut [u8]) {
-        self.0.fill_bytes(bytes);
+    /// It takes whole words of four bytes.
+    pub fn fill(&mut self, mut bytes: &mut [u8]) {
+        while !bytes.is_empty() {
+            if self.used == BYTES {
+                chacha::blocks(&self.key, self.block, &mut self.bytes);
+                (self.block, self.used) = (self.block + (BYTES / 64) as u64, 0);
+            }
+            let (part, rest) = bytes.split_at_mut(bytes.len().min(BYTES - self.used));
+            part.copy_from_slice(&self.bytes[self.used..][..part.len()]);
+            (self.used, bytes) = (self.used + part.len().next_multiple_of(4), rest);
+        }
+    }
+
+    #[inline(always)]
+    fn take<const N: usize>(&mut self) -> [u8; N] {
+        if let Some(&bytes) = self.bytes[self.used..].first_chunk() {
+            self.used += N;
+            return bytes;
+        }
+        std::hint::cold_path();
+        let mut bytes = [0; N];
+        self.fill(&mut bytes);
+        bytes
+    }
+
+    #[inline(always)]
+    fn bits(&mut self) -> u64 {
+        u64::from_le_bytes(self.take())
     }
 
     /// Uniform in [0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        unit(self.0.next_u64())
+        unit(self.bits())
     }
 
     /// Uniform between `low` and `high`.
@@ -45,7 +82,7 @@ impl Rng {
     #[inline]
     pub fn below(&mut self, n: u32) -> u32 {
         loop {
-            let product = u64::from(self.0.next_u32()) * u64::from(n);
+            let product = u64::from(u32::from_le_bytes(self.take())) * u64::from(n);
             let fraction = product as u32;
             if fraction >= n || fraction >= n.wrapping_neg() % n {
                 return (product >> 32) as u32;
@@ -56,27 +93,28 @@ impl Rng {
     /// Exponential with mean 1.
     #[inline]
     pub fn exponential(&mut self) -> f64 {
-        exponential(self.0.next_u64())
+        -log(1.0 - self.uniform())
     }
 
     /// Standard normal, by Marsaglia and Tsang's ziggurat.
     #[inline]
     pub fn normal(&mut self) -> f64 {
-        ZIGGURAT.draw(&mut || self.0.next_u64())
+        let (ziggurat, bits) = (&*ZIGGURAT, self.bits());
+        ziggurat.within(bits).unwrap_or_else(|x| ziggurat.beyond(bits, x, self))
     }
 
-    /// The same as `normal` so many times, from bits that are made in bulk.
+    /// The same as `normal` so many times.
     pub fn normals(&mut self, count: usize) -> Vec<f64> {
-        let (ziggurat, mut normals) = (&*ZIGGURAT, vec![0.0; count]);
-        let mut words = [[0; 8]; 256];
-        for normals in normals.chunks_mut(words.len()) {
-            // Each takes at least one word, so none is left over.
-            let words = &mut words[..normals.len()];
-            self.fill(words.as_flattened_mut());
-            let mut words = words.iter();
-            let mut next =
-                || words.next().map_or_else(|| self.0.next_u64(), |&word| u64::from_le_bytes(word));
-            normals.iter_mut().for_each(|normal| *normal = ziggurat.draw(&mut next));
+        let (ziggurat, mut normals, mut done) = (&*ZIGGURAT, vec![0.0; count], 0);
+        while done < count {
+            // Runs of the usual case keep their place in a register.
+            let mut run = 0;
+            for (normal, &bits) in normals[done..].iter_mut().zip(self.bytes[self.used..].as_chunks().0) {
+                let Ok(x) = ziggurat.within(u64::from_le_bytes(bits)) else { break };
+                (*normal, run) = (x, run + 1);
+            }
+            (self.used, done) = (self.used + 8 * run, done + run + 1);
+            normals.get_mut(done - 1).into_iter().for_each(|normal| *normal = self.normal());
         }
         normals
     }
@@ -86,11 +124,6 @@ impl Rng {
 #[inline]
 fn unit(bits: u64) -> f64 {
     (bits >> 11) as f64 / (1u64 << 53) as f64
-}
-
-#[inline]
-fn exponential(bits: u64) -> f64 {
-    -log(1.0 - unit(bits))
 }
 
 fn bell(x: f64) -> f64 {
@@ -109,30 +142,27 @@ struct Ziggurat {
 }
 
 impl Ziggurat {
+    /// A point across a layer, which is an error if the bell does not wholly cover the layer there. The layer and the
+    /// position take separate bits, so they are independent.
     #[inline(always)]
-    fn draw(&self, next: &mut impl FnMut() -> u64) -> f64 {
+    fn within(&self, bits: u64) -> Result<f64, f64> {
+        let layer = bits as usize % LAYERS;
+        let x = (((bits >> 11) as i64 - (1 << 52)) as f64 * f64::EPSILON) * self.widths[layer];
+        if x.abs() < self.widths[layer + 1] { Ok(x) } else { Err(x) }
+    }
+
+    /// Settles such an error.
+    #[cold]
+    fn beyond(&self, bits: u64, x: f64, rng: &mut Rng) -> f64 {
+        let layer = bits as usize % LAYERS;
+        if layer > 0 {
+            let is_under = rng.between(self.heights[layer], self.heights[layer + 1]) < bell(x);
+            return if is_under { x } else { rng.normal() };
+        }
         loop {
-            // The layer and the position take separate bits, so they are independent.
-            let bits = next();
-            let layer = bits as usize % LAYERS;
-            let x = (2.0 * unit(bits) - 1.0) * self.widths[layer];
-            if x.abs() < self.widths[layer + 1] {
-                return x;
-            }
-            // The point is in the part of its layer that the bell does not wholly cover.
-            std::hint::cold_path();
-            if layer > 0 {
-                let [low, high] = [self.heights[layer], self.heights[layer + 1]];
-                if low + (high - low) * unit(next()) < bell(x) {
-                    return x;
-                }
-                continue;
-            }
-            loop {
-                let beyond = exponential(next()) / TAIL_START;
-                if 2.0 * exponential(next()) > beyond * beyond {
-                    return (TAIL_START + beyond).copysign(x);
-                }
+            let beyond = rng.exponential() / TAIL_START;
+            if 2.0 * rng.exponential() > beyond * beyond {
+                return (TAIL_START + beyond).copysign(x);
             }
         }
     }
@@ -169,6 +199,29 @@ mod tests {
         assert_ne!(base, first(1, "raster", &[2, 3]));
         assert_ne!(base, first(1, "arena", &[3, 2]));
         assert_ne!(base, first(1, "arena", &[2, 3, 0]));
+    }
+
+    #[test]
+    fn the_stream_is_chacha8_on_any_processor() {
+        use rand_chacha::rand_core::{Rng as _, SeedableRng};
+        let check = || {
+            let mut rng = Rng::named(0, "test", &[]);
+            let mut peer = rand_chacha::ChaCha8Rng::from_seed(rng.key);
+            // The counter passes 32 bits on the way.
+            rng.block = (1 << 32) - 40;
+            peer.set_word_pos(16 * u128::from(rng.block));
+            for length in (0..400).chain([5000]) {
+                let [mut ours, mut theirs] = [0; 2].map(|_| vec![0; length]);
+                rng.fill(&mut ours);
+                peer.fill_bytes(&mut theirs);
+                assert_eq!(
+                    (ours, rng.bits(), rng.take()),
+                    (theirs, peer.next_u64(), peer.next_u32().to_le_bytes())
+                );
+            }
+        };
+        check();
+        crate::simd::portably(check);
     }
 
     #[test]

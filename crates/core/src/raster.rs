@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
+use bincode::de::Decoder;
+use bincode::error::DecodeError;
 use bincode::{Decode, Encode};
+
+use crate::numbers;
 
 use crate::table::{Column, Table, each, real, whole};
 
@@ -18,7 +22,7 @@ pub struct Firing {
 }
 
 /// A sparse matrix of counts. Each step lists its firing cells in rising order, and no count is 0.
-#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+#[derive(Clone, Debug, PartialEq, Encode)]
 pub struct Raster {
     cells: u32,
     /// 1, except in the binary models, whose cells fire a fixed fractional number of spikes.
@@ -27,6 +31,17 @@ pub struct Raster {
     firings: Vec<Firing>,
     breaks: Vec<Range<u32>>,
 }
+
+impl<Context> Decode<Context> for Raster {
+    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        let (cells, spikes_per_count, step_ends) = Decode::decode(decoder)?;
+        let firings =
+            numbers::decode(decoder)?.into_iter().map(|[cell, count]| Firing { cell, count }).collect();
+        Ok(Self { cells, spikes_per_count, step_ends, firings, breaks: Decode::decode(decoder)? })
+    }
+}
+
+bincode::impl_borrow_decode!(Raster);
 
 impl Raster {
     /// A raster of no steps.
