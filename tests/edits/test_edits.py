@@ -57,7 +57,7 @@ def test_the_report_wording_tests_and_comments_rerun_nothing(checkout):
 
 
 def test_a_firing_model_reruns_rasters_and_what_they_reach(checkout):
-    checkout.edit("crates/sim/src/poisson_count.rs", "-> u32 {", "-> u32 {\n    let mean = mean * 1.1;")
+    checkout.edit("crates/sim/src/poisson_count.rs", "-> u32 {", "-> u32 {\n    let log_mean = log_mean + 0.1;")
     computed = checkout.computed()
     assert computed.keys() == {"cells", "memories"}
     assert computed["cells"] >= {"raster", "events", "barcode", "distances", "significance"}

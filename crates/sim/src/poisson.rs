@@ -74,20 +74,20 @@ impl Field {
     fn count(&self, distance_squared: f64, byte: u8, rng: &mut Rng) -> u32 {
         let log_mean = self.log_peak - distance_squared / self.twice_variance;
         if log_mean >= 0.0 {
-            return poisson_count(exp(log_mean + self.sigma * (rng.normal() - self.sigma / 2.0)), rng);
+            return poisson_count(log_mean + self.sigma * (rng.normal() - self.sigma / 2.0), rng);
         }
         let is_below_mean = |value: f64| {
             let i = ((256.0 * value) as usize).min(255);
-            distance_squared < self.reach_squared[i + 1]
-                || (distance_squared < self.reach_squared[i] && value < exp(log_mean))
+            let [perhaps, surely] = [i, i + 1].map(|i| distance_squared < self.reach_squared[i]);
+            if perhaps & !surely { value < exp(log_mean) } else { surely }
         };
         let u = (f64::from(byte) + rng.uniform()) / 256.0;
         if !is_below_mean(u) {
             return 0;
         }
-        let weighted_mean = exp(log_mean + self.sigma * (rng.normal() + self.sigma / 2.0));
-        let count = poisson_count(weighted_mean, rng).saturating_add(1);
-        if is_below_mean(u * f64::from(count)) { count } else { 0 }
+        let weighted = log_mean + self.sigma * (rng.normal() + self.sigma / 2.0);
+        let count = poisson_count(weighted, rng).saturating_add(1);
+        std::hint::select_unpredictable(is_below_mean(u * f64::from(count)), count, 0)
     }
 }
 
@@ -101,7 +101,7 @@ mod tests {
     fn plain_count(peak: f64, cv: f64, distance: f64, rng: &mut Rng) -> u32 {
         let variance = log(1.0 + cv * cv);
         let amplitude = exp(log(peak) - variance / 2.0 + variance.sqrt() * rng.normal());
-        poisson_count(amplitude * exp(-distance * distance / (2.0 * 15.0 * 15.0)), rng)
+        poisson_count(log(amplitude) - distance * distance / (2.0 * 15.0 * 15.0), rng)
     }
 
     /// The mean of a statistic, and that mean's variance.

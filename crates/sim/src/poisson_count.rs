@@ -1,23 +1,39 @@
 //! Poisson draws in bounded time for any mean: by inversion, or by transformed rejection (Hörmann 1993).
 
 use libm::{exp, floor, lgamma, log};
-use transience_core::random::Rng;
+use transience_core::random::{CLEAR, Rng};
 
-/// Counts saturate at `u32::MAX`.
+/// Nearly all counts are less.
+const SMALL: u32 = 8;
+
+/// Counts saturate at `u32::MAX`. A small mean takes no `libm` call, unless its draw is a close one.
 #[inline]
-pub fn poisson_count(mean: f64, rng: &mut Rng) -> u32 {
-    if mean < 20.0 {
-        by_inversion(mean, rng)
-    } else if mean < 2.0 * f64::from(u32::MAX) {
-        by_rejection(mean, rng)
+pub fn poisson_count(log_mean: f64, rng: &mut Rng) -> u32 {
+    if log_mean < 2.99 || exp(log_mean) < 20.0 {
+        let uniform = rng.uniform();
+        roughly(log_mean.exp(), uniform).unwrap_or_else(|| by_inversion(exp(log_mean), uniform))
+    } else if exp(log_mean) < 2.0 * f64::from(u32::MAX) {
+        by_rejection(exp(log_mean), rng)
     } else {
         u32::MAX
     }
 }
 
-#[inline]
-fn by_inversion(mean: f64, rng: &mut Rng) -> u32 {
-    let (mut count, mut chance, mut rest) = (0, exp(-mean), rng.uniform());
+/// The same as `by_inversion` with no branch, if the count is small and [`CLEAR`].
+#[inline(always)]
+fn roughly(mean: f64, uniform: f64) -> Option<u32> {
+    let (scale, mut term, mut sum) = ((-mean).exp(), 1.0, 0.0);
+    let (mut surely, mut perhaps) = (0, 0);
+    for count in 1..=SMALL {
+        (sum, term) = (sum + term, term * (mean * (1.0 / f64::from(count))));
+        surely += u32::from(scale * sum < uniform - CLEAR);
+        perhaps += u32::from(scale * sum < uniform + CLEAR);
+    }
+    (surely == perhaps && surely < SMALL).then_some(surely)
+}
+
+fn by_inversion(mean: f64, uniform: f64) -> u32 {
+    let (mut count, mut chance, mut rest) = (0, exp(-mean), uniform);
     while rest >= chance && chance > 0.0 {
         rest -= chance;
         count += 1;
@@ -58,7 +74,7 @@ mod tests {
     fn counts_follow_the_distribution_on_both_sides_of_the_switch() {
         let mut rng = Rng::named(0, "test", &[]);
         for mean in [0.0, 0.3, 4.0, 19.9, 20.0, 75.0, 1200.0, 1e5] {
-            let mut counts: Vec<u32> = (0..100_000).map(|_| poisson_count(mean, &mut rng)).collect();
+            let mut counts: Vec<u32> = (0..100_000).map(|_| poisson_count(log(mean), &mut rng)).collect();
             counts.sort_unstable();
             let mut expected = exp(-mean);
             for count in 0..=counts[counts.len() - 1] {
@@ -71,9 +87,22 @@ mod tests {
     }
 
     #[test]
+    fn a_rough_count_is_the_exact_one_or_none() {
+        let mut rng = Rng::named(0, "test", &[]);
+        for _ in 0..100_000 {
+            let (mean, uniform) = (rng.exponential(), rng.uniform());
+            assert_eq!(
+                roughly(mean, uniform),
+                Some(by_inversion(mean, uniform)).filter(|&count| count < SMALL)
+            );
+            assert_eq!(roughly(mean, exp(-mean) * (1.0 + mean)), None);
+        }
+    }
+
+    #[test]
     fn huge_means_saturate() {
         for mean in [5e9, 1e300, f64::INFINITY] {
-            assert_eq!(poisson_count(mean, &mut Rng::named(0, "test", &[])), u32::MAX);
+            assert_eq!(poisson_count(log(mean), &mut Rng::named(0, "test", &[])), u32::MAX);
         }
     }
 }

@@ -7,6 +7,7 @@ transience_fingerprint::built!();
 mod classification;
 pub mod linkage;
 mod null;
+mod order_statistics;
 pub mod significance;
 pub mod stages;
 pub mod tables;

@@ -7,6 +7,7 @@ use transience_topology::bottleneck::{Matcher, half_steps};
 use transience_topology::diagram::{Block, Diagram, LANES, in_half_steps};
 
 use crate::linkage::{silhouette, single_linkage};
+use crate::order_statistics::greatest;
 
 /// The least and the greatest value observed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,17 +42,18 @@ impl NullModel {
         }
     }
 
-    /// The `kept` longest bars of a null barcode, longest first. The others are never drawn: the
-    /// greatest of n uniforms is exp(−E/n) for an exponential E, and the rest are uniform below it.
-    fn draw(&self, kept: u32, rng: &mut Rng) -> impl ExactSizeIterator<Item = Bar> {
-        let count = self.bars.draw(rng);
-        let (Span(shortest, longest), mut log_quantile) = (self.lengths, 0.0);
-        (0..kept.min(count)).map(move |drawn| {
-            log_quantile -= rng.exponential() / f64::from(count - drawn);
-            let above = libm::exp(log_quantile) * f64::from(longest - shortest + 1);
-            let birth = self.births.draw(rng);
-            Bar { birth, death: birth + (shortest + above as u32).min(longest) }
-        })
+    /// The `kept` longest bars of a null barcode, longest first. The others are never drawn.
+    fn draw(&self, kept: u32, rng: &mut Rng, uniforms: &mut Vec<f64>, bars: &mut Vec<Bar>) {
+        let (count, Span(shortest, longest)) = (self.bars.draw(rng), self.lengths);
+        uniforms.clear();
+        bars.clear();
+        for _ in 0..kept.min(count) {
+            uniforms.push(rng.uniform());
+            bars.push(Bar { birth: self.births.draw(rng), death: 0 });
+        }
+        for (bar, above) in bars.iter_mut().zip(greatest(uniforms, count, longest - shortest + 1)) {
+            bar.death = bar.birth + (shortest + above).min(longest);
+        }
     }
 }
 
@@ -73,8 +75,10 @@ impl<'a> Trials<'a> {
     }
 
     pub fn silhouette(&mut self, clusters: usize, rng: &mut Rng) -> f64 {
+        let (mut uniforms, mut bars) = Default::default();
         for diagram in &mut self.diagrams {
-            diagram.refill(self.model.draw(self.kept, rng).map(in_half_steps));
+            self.model.draw(self.kept, rng, &mut uniforms, &mut bars);
+            diagram.refill(bars.iter().copied().map(in_half_steps));
         }
         floors(&self.diagrams, &mut self.sketches, &mut self.floors);
         let exact = |a: usize, b: usize, floor: u32| {
@@ -178,7 +182,9 @@ mod tests {
         // How often the bar of each rank has each length, under each method.
         let mut counts = [[[0.0f64; 2]; 21]; 4];
         for _ in 0..draws {
-            for (rank, bar) in model.draw(4, &mut rng).enumerate() {
+            let mut drawn = Vec::new();
+            model.draw(4, &mut rng, &mut Vec::new(), &mut drawn);
+            for (rank, bar) in drawn.into_iter().enumerate() {
                 assert!((5..=9).contains(&bar.birth));
                 counts[rank][bar.length() as usize][0] += 1.0;
             }
