@@ -78,7 +78,7 @@ fn free_lunch_integral(network: &Network, points: usize) -> f64 {
 mod tests {
     use super::*;
     use crate::associations::Seed;
-    use crate::free_lunch::free_lunch;
+    use crate::free_lunch::{FreeLunch, errors};
     use crate::learning::{Learned, Rule};
 
     const FALL: Forgetting = Forgetting { falling_factor: 0.5, falling_sd: 0.0, drift_sigma: 0.0 };
@@ -92,7 +92,7 @@ mod tests {
     fn deltas(first: &Associations, second: &Associations, sweep: &[Forgetting], seed: Seed) -> Vec<f64> {
         let learned = Learned::new(first, second.clone(), seed);
         let weights = sweep.iter().map(|forgetting| learned.forget_and_relearn(forgetting, Rule::Projection));
-        weights.map(|outputs| free_lunch(first, 0, &outputs[0].w1, &outputs[0].w2).delta).collect()
+        weights.map(|outputs| FreeLunch::of(errors(first, 0, &outputs[0])).delta).collect()
     }
 
     /// δ by seed and then by forgetting.

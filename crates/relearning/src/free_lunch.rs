@@ -5,6 +5,7 @@ use transience_core::simd::dispatch;
 
 use crate::associations::Associations;
 use crate::matrix::{Matrix, dot};
+use crate::weights::Weights;
 
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
 pub struct FreeLunch {
@@ -14,10 +15,15 @@ pub struct FreeLunch {
     pub delta: f64,
 }
 
-pub fn free_lunch(first: &Associations, output: usize, w1: &[f64], w2: &[f64]) -> FreeLunch {
-    let error = |weights| squared_error(&first.inputs, first.targets.row(output), weights);
-    let (e_pre, e_post) = (error(w1), error(w2));
-    FreeLunch { e_pre, e_post, delta: e_pre - e_post }
+impl FreeLunch {
+    pub fn of([e_pre, e_post]: [f64; 2]) -> Self {
+        Self { e_pre, e_post, delta: e_pre - e_post }
+    }
+}
+
+/// One output unit's squared error on the `first` set, after forgetting and after relearning.
+pub fn errors(first: &Associations, output: usize, weights: &Weights) -> [f64; 2] {
+    [&weights.w1, &weights.w2].map(|weights| squared_error(&first.inputs, first.targets.row(output), weights))
 }
 
 dispatch! {

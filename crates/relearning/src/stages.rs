@@ -8,7 +8,7 @@ use transience_core::stage::{Many, Shared, Stage};
 use crate::associations::{Associations, Network, Seed};
 use crate::forgetting::Forgetting;
 use crate::formulas::{chebyshev_bound, expected_free_lunch, expected_mean, two_weight_mean};
-use crate::free_lunch::{FreeLunch, free_lunch};
+use crate::free_lunch::{FreeLunch, errors};
 use crate::learning::{Learned, Rule};
 use crate::summary::Summary;
 use crate::weights::Weights;
@@ -49,21 +49,26 @@ pub struct Relearn {
     pub rule: Rule,
 }
 
-/// For each output unit, the weights after forgetting and after relearning.
+/// For each output unit, how its weights do on the first set, after forgetting and after relearning. To store the
+/// weights themselves would take longer than to find them.
 #[derive(Encode, Decode)]
-pub struct Relearned(Vec<[Vec<f64>; 2]>);
+pub struct Relearned(Network, Vec<[f64; 2]>);
 
 impl Stage for Relearn {
     const NAME: &str = "weights";
-    const COST: u64 = 30;
+    const COST: u64 = 15;
     const BATCH: bool = true;
     type Input = Shared<Draw>;
     type Output = Relearned;
 
     fn run(&self, draw: Shared<Draw>) -> Result<Relearned> {
-        let learned = draw.prepared((), |draw| draw.learn(&draw.first()))?;
-        let outputs = learned.forget_and_relearn(&self.forgetting, self.rule);
-        Ok(Relearned(outputs.into_iter().map(|Weights { w1, w2, .. }| [w1, w2]).collect()))
+        let learn = |draw: Draw| {
+            let first = draw.first();
+            (draw.network, draw.learn(&first), first)
+        };
+        let (network, learned, first) = &*draw.prepared((), learn)?;
+        let outputs = learned.forget_and_relearn(&self.forgetting, self.rule).into_iter().enumerate();
+        Ok(Relearned(*network, outputs.map(|(output, weights)| errors(first, output, &weights)).collect()))
     }
 }
 
@@ -78,15 +83,14 @@ pub struct Deltas {
 
 impl Stage for Measure {
     const NAME: &str = "delta";
-    const COST: u64 = 10;
+    const COST: u64 = 2;
     const BATCH: bool = true;
+    /// The draw only makes a seed's tasks one batch.
     type Input = (Shared<Draw>, Relearned);
     type Output = Deltas;
 
-    fn run(&self, (draw, Relearned(weights)): Self::Input) -> Result<Deltas> {
-        let (network, first) = &*draw.prepared((), |draw| (draw.network, draw.first()))?;
-        let outputs = weights.iter().enumerate().map(|(output, [w1, w2])| free_lunch(first, output, w1, w2));
-        Ok(Deltas { network: *network, outputs: outputs.collect() })
+    fn run(&self, (_, Relearned(network, errors)): Self::Input) -> Result<Deltas> {
+        Ok(Deltas { network, outputs: errors.into_iter().map(FreeLunch::of).collect() })
     }
 }
 
@@ -158,11 +162,7 @@ impl Stage for TwoWeights {
         let (first, second) = (draw.first(), Associations::second(&draw.network, draw.seed));
         let signed = |first: &Associations| {
             let weights = draw.learn(first).forget_and_relearn(forgetting, *rule).swap_remove(0);
-            Signed {
-                d1: first.targets.row(0)[0],
-                errors: free_lunch(first, 0, &weights.w1, &weights.w2),
-                weights,
-            }
+            Signed { d1: first.targets.row(0)[0], errors: FreeLunch::of(errors(first, 0, &weights)), weights }
         };
         Ok(Geometry {
             x1: first.inputs.row(0).into(),
