@@ -74,6 +74,8 @@ pub struct Feed {
     pub unread: Range<usize>,
     /// What the tasks of a batch keep for one another.
     pub shared: Rc<RefCell<Option<Box<dyn Any>>>>,
+    /// How many tasks of the batch are left, with this one.
+    pub tasks: usize,
 }
 
 impl Feed {
@@ -152,6 +154,11 @@ impl<T: Artifact> Input for Shared<T> {
 }
 
 impl<T: Artifact> Shared<T> {
+    /// How many tasks may yet share the work. It may choose a method, but must not change a result.
+    pub fn tasks(&self) -> usize {
+        self.0.tasks
+    }
+
     /// What `make` gives. It is made again whenever `parameters`, which must be all else that `make`
     /// depends on, differ from the last task's.
     pub fn prepared<P: PartialEq + 'static, W: 'static>(

@@ -146,7 +146,7 @@ impl Engine<'_> {
     fn run(&self, batch: &[TaskId], state: &State, may_fail: MayFail) -> Result<Vec<Outcome>, Failure> {
         let (reader, shared) = (Rc::new(RefCell::new(Reader::default())), Rc::default());
         self.store.watcher.started(self.plan.step_of(batch[0]).stage.name);
-        let run = |&task: &TaskId| {
+        let run = |(done, &task): (usize, &TaskId)| {
             if self.store.watcher.is_cancelled() {
                 return Err(cancelled().into());
             }
@@ -166,7 +166,8 @@ impl Engine<'_> {
                     .help("run `transience verify`, and check the disk")
                 })
             });
-            let artifact = (step.run)(Feed { load, unread, shared: Rc::clone(&shared) });
+            let artifact =
+                (step.run)(Feed { load, unread, shared: Rc::clone(&shared), tasks: batch.len() - done });
             let artifact = match artifact {
                 Ok(artifact) => artifact,
                 Err(error) if error.is_bad_input() && !lost.get() && may_fail(task) => {
@@ -179,6 +180,6 @@ impl Engine<'_> {
             self.store.watcher.advanced(step.stage.cost);
             Ok((task, Ok((content, started.elapsed().as_secs_f32()))))
         };
-        batch.iter().map(run).collect()
+        batch.iter().enumerate().map(run).collect()
     }
 }
