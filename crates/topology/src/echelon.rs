@@ -4,16 +4,19 @@
 //! A cycle is a rising list of rows, and its pivot is the first. No two columns share a pivot, and
 //! for every key k the columns with keys up to k span all that was inserted with keys up to k.
 
+use std::hint::select_unpredictable as select;
+
 use crate::bit_tree::BitTree;
 
 pub type Row = u32;
 
 /// Closes every list of rows, so that adding two needs no test of their lengths.
-const END: Row = Row::MAX;
+pub const END: Row = Row::MAX;
 /// Nine columns in ten have no more rows than this after the pivot.
 const SHORT: usize = 8;
-/// A carried cycle with more rows than this is not worth copying at each sum.
-const LONG: usize = 24;
+/// Two cycles with more rows than this between them are not worth copying into a sum. The small complexes of tests
+/// must meet such cycles too.
+const LONG: usize = if cfg!(test) { 9 } else { 28 };
 /// The `start` of a column that is in `Echelon::packed`.
 const PACKED: usize = usize::MAX;
 
@@ -29,9 +32,9 @@ struct Column<Key> {
 pub trait Observer<Key> {
     /// Where only the span matters, the shorter of two columns can stay instead of the senior.
     const SHORTER_STAYS: bool = false;
-    /// Whether a long cycle is carried as a bit tree. There must then be no tags, and nothing known to be redundant;
-    /// all that insert into the basis must agree, and none may ask for a `tail`.
-    const CARRIES_LONG: bool = false;
+    /// Whether long columns may be kept as bits. All that insert into the basis must agree, and none may ask for a
+    /// `tail`.
+    const PACKS: bool = false;
 
     /// The column at a pivot was added to the carried one, which first took its place if `displaced`.
     /// So many `rows` were handled.
@@ -53,9 +56,8 @@ pub struct Echelon<Key> {
     rows: Vec<Row>,
     /// The size of `rows` at which replaced columns are swept out of it.
     sweep_at: usize,
-    /// Each has room for every row and tag.
-    carried: Vec<Row>,
-    sum: Vec<Row>,
+    /// Above every row and tag.
+    limit: usize,
     remainder: Vec<Row>,
     long: BitTree,
     /// By pivot, the rows after it as bits, for long columns whose rows lie close together.
@@ -74,9 +76,8 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         self.columns.clear();
         self.columns.resize(pivots, Column::default());
         self.rows.clear();
-        for buffer in [&mut self.carried, &mut self.sum] {
-            buffer.resize(pivots + tags + SHORT + 1, END);
-        }
+        self.rows.reserve(4 * pivots);
+        self.limit = pivots + tags;
         self.sweep_at = 16 * pivots + 1024;
     }
 
@@ -87,23 +88,28 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         // Most often the pivot is new.
         if let Some(column) = self.columns.get_mut(cycle[0] as usize).filter(|column| column.len == 0) {
             *column = Column { key, len: cycle.len() as u32, start: self.rows.len() };
-            self.rows.extend_from_slice(&cycle[1..]);
-            self.rows.push(END);
+            self.rows.extend(cycle[1..].iter().copied().chain([END]));
             observer.settled(cycle[0]);
             return None;
         }
-        self.carried[..cycle.len()].copy_from_slice(cycle);
-        self.carried[cycle.len()] = END;
-        self.reduce(cycle.len() + 1, key, observer)
+        self.reduce(cycle, key, observer)
     }
 
     /// Carries the cycle down the basis. Of two that meet at a pivot, the senior stays.
-    fn reduce<O: Observer<Key>>(&mut self, mut len: usize, mut key: Key, observer: &mut O) -> Option<Key> {
-        let (mut carried, mut sum) = (&mut self.carried[..], &mut self.sum[..]);
+    fn reduce<O: Observer<Key>>(&mut self, cycle: &[Row], mut key: Key, observer: &mut O) -> Option<Key> {
+        let [carried, sum] = &mut [[END; LONG]; 2];
+        let (mut carried, mut sum, mut len) = (carried, sum, cycle.len() + 1);
+        // The edges of graphs and triangles need no call.
+        match *cycle {
+            [a, b] => carried[..2].copy_from_slice(&[a, b]),
+            [a, b, c] => carried[..3].copy_from_slice(&[a, b, c]),
+            _ if len <= LONG => carried[..len - 1].copy_from_slice(cycle),
+            _ => return self.reduce_long(cycle, key, observer),
+        }
         while let Some(column) = self.columns.get_mut(carried[0] as usize) {
             let resident = *column;
-            if O::CARRIES_LONG && resident.start == PACKED {
-                break;
+            if len + resident.len as usize > LONG || O::PACKS && resident.start == PACKED {
+                return self.reduce_long(&carried[..len - 1], key, observer);
             }
             let displaces = if O::SHORTER_STAYS { len <= resident.len as usize } else { key < resident.key };
             if resident.len == 0 || displaces {
@@ -126,41 +132,44 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
             key = key.max(resident.key);
             len = add(&carried[1..], &self.rows[resident.start..], sum);
             (carried, sum) = (sum, carried);
-            if O::CARRIES_LONG && len > LONG {
-                break;
-            }
-        }
-        if O::CARRIES_LONG && len > 1 {
-            self.long.reserve(self.columns.len());
-            self.packed.resize_with(self.columns.len(), Box::default);
-            self.long.add(&carried[..len - 1]);
-            let first = carried[0];
-            return self.reduce_long(first, key, observer);
         }
         self.remainder.clear();
-        if len > 1 {
-            self.remainder.extend_from_slice(&carried[..len - 1]);
-        }
+        self.remainder.extend(carried[..len - 1].iter().copied());
         Some(key)
     }
 
-    /// Goes on with the cycle in `long`, where a sum costs only the resident's length.
+    /// The same with the cycle in `long`, where a sum costs only the resident's length.
     fn reduce_long<O: Observer<Key>>(
         &mut self,
-        mut pivot: Row,
+        cycle: &[Row],
         mut key: Key,
         observer: &mut O,
     ) -> Option<Key> {
+        self.remainder.clear();
+        self.long.reserve(self.limit);
+        self.long.add(cycle);
+        if O::PACKS {
+            self.packed.resize_with(self.columns.len(), Box::default);
+        }
+        let mut pivot = cycle[0];
         while let Some(first) = self.long.pop_first(pivot) {
             pivot = first;
-            let (resident, len) = (self.columns[pivot as usize], self.long.len() + 1);
+            let Some(&resident) = self.columns.get(pivot as usize) else {
+                self.remainder.push(pivot);
+                continue;
+            };
+            let len = self.long.len() + 1;
             let displaces = if O::SHORTER_STAYS { len < resident.len as usize } else { key < resident.key };
             if resident.len == 0 {
-                self.store_long(pivot, key, false);
+                self.store_long::<O>(pivot, key, false);
                 observer.settled(pivot);
                 return None;
             }
-            let displaced = displaces.then(|| self.store_long(pivot, key, true));
+            if displaces && observer.knows_redundant(resident.key) {
+                self.store_long::<O>(pivot, key, false);
+                return Some(resident.key);
+            }
+            let displaced = displaces.then(|| self.store_long::<O>(pivot, key, true));
             observer.added(pivot, displaces, resident.len as usize + if displaces { 2 * len } else { 2 });
             key = key.max(resident.key);
             let rows = resident.len as usize - 1;
@@ -177,8 +186,8 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
     }
 
     /// Makes the cycle in `long` a column, and empties that unless it `goes_on`. Returns what was packed there.
-    fn store_long(&mut self, pivot: Row, key: Key, goes_on: bool) -> Box<[u64]> {
-        let (rows, packed) = (self.long.len(), self.long.packed(pivot));
+    fn store_long<O: Observer<Key>>(&mut self, pivot: Row, key: Key, goes_on: bool) -> Box<[u64]> {
+        let (rows, packed) = (self.long.len(), O::PACKS.then(|| self.long.packed(pivot)).flatten());
         let start = if packed.is_some() { PACKED } else { self.rows.len() };
         self.columns[pivot as usize] = Column { key, len: rows as u32 + 1, start };
         match &packed {
@@ -192,7 +201,10 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
                 }
             }
         }
-        std::mem::replace(&mut self.packed[pivot as usize], packed.unwrap_or_default())
+        self.packed
+            .get_mut(pivot as usize)
+            .map(|old| std::mem::replace(old, packed.unwrap_or_default()))
+            .unwrap_or_default()
     }
 
     /// The tags left over by the insertion that last returned a key.
@@ -217,8 +229,7 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         let start = self.rows.len();
         self.rows.extend_from_within(column.start..column.start + column.len as usize - 1);
         self.rows.extend([tag, END]);
-        self.carried.push(END);
-        self.sum.push(END);
+        self.limit = self.limit.max(tag as usize + 1);
         (column.start, column.len) = (start, column.len + 1);
     }
 
@@ -244,19 +255,35 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
     }
 }
 
+/// Sorts rows, and sums them over Z/2.
+pub fn cancel_pairs(rows: &mut Vec<Row>) {
+    rows.sort_unstable();
+    let mut kept = 0;
+    for at in 0..rows.len() {
+        if kept > 0 && rows[kept - 1] == rows[at] {
+            kept -= 1;
+        } else {
+            rows[kept] = rows[at];
+            kept += 1;
+        }
+    }
+    rows.truncate(kept);
+}
+
 /// Writes `a + b` at the front of `sum`, and returns its length with the `END`.
-#[inline]
-fn add(a: &[Row], b: &[Row], sum: &mut [Row]) -> usize {
-    let (mut i, mut j, mut len) = (0, 0, 0);
+#[inline(always)]
+pub fn add(a: &[Row], b: &[Row], sum: &mut [Row]) -> usize {
+    let (mut i, mut j, mut len, mut x, mut y) = (0, 0, 0, a[0], b[0]);
     loop {
-        let (x, y) = (a[i], b[j]);
+        // Read ahead, so that no comparison waits for a load that the last one chose.
+        let [next_x, next_y] = [a.get(i + 1), b.get(j + 1)].map(|next| next.copied().unwrap_or(END));
         sum[len] = x.min(y);
         if x & y == END {
             return len + 1;
         }
         len += usize::from(x != y);
-        i += usize::from(x <= y);
-        j += usize::from(y <= x);
+        (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));
+        (x, y) = (select(x <= y, next_x, x), select(y <= x, next_y, y));
     }
 }
 
@@ -274,7 +301,7 @@ mod tests {
 
     impl<const SHORTER_STAYS: bool> Observer<u32> for Long<SHORTER_STAYS> {
         const SHORTER_STAYS: bool = SHORTER_STAYS;
-        const CARRIES_LONG: bool = true;
+        const PACKS: bool = true;
 
         fn settled(&mut self, pivot: Row) {
             self.0 = Some(pivot);

@@ -82,7 +82,11 @@ fn plain(text: &[u8], simplex: &mut Vec<u64>) -> Option<(bool, usize)> {
     simplex.clear();
     let mut at = 1;
     while let b' ' | b',' | b'\t' = text.get(at)? {
-        let (mut vertex, mut length) = digits(text.get(at + 1..)?.first_chunk()?)?;
+        // One digit is quicker by itself.
+        let (mut vertex, mut length) = match text.get(at + 1..)?.first_chunk::<8>()? {
+            [digit @ b'0'..=b'9', 0..b'0', ..] => (u64::from(digit - b'0'), 1),
+            next => digits(next)?,
+        };
         if length == 8 {
             let (low, more) = digits(text.get(at + 9..)?.first_chunk()?).unwrap_or((0, 0));
             (vertex, length) = (vertex * 10u64.pow(more as u32) + low, 8 + more);

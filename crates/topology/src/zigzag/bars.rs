@@ -42,8 +42,7 @@ impl Bars {
     }
 
     pub fn sorted(mut self) -> Self {
-        // They come in a few runs that mostly rise, which this sort merges.
-        self.found.iter_mut().flatten().for_each(|found| found.sort());
+        self.found.iter_mut().flatten().for_each(|found| sort(found, self.end));
         self
     }
 
@@ -59,4 +58,25 @@ impl Bars {
     pub fn intervals(&self) -> Vec<Interval> {
         self.iter().collect()
     }
+}
+
+/// No two bars of an event file have one birth, so the place of each is the number of births before its own.
+fn sort(bars: &mut Vec<u64>, end: Time) {
+    let place = |bar: u64| ((bar >> 38) as usize, 1u64 << ((bar >> 32) % 64));
+    let mut words = vec![(0, 0); end as usize / 64 + 1];
+    bars.iter().map(|&bar| place(bar)).for_each(|(word, bit)| words[word].0 |= bit);
+    let mut births = 0;
+    for (bits, before) in &mut words {
+        (*before, births) = (births, births + bits.count_ones());
+    }
+    if (births as usize) < bars.len() {
+        // They come in a few runs that mostly rise, which this sort merges.
+        return bars.sort();
+    }
+    let mut sorted = vec![0; bars.len()];
+    for &bar in &*bars {
+        let (word, bit) = place(bar);
+        sorted[(words[word].1 + (words[word].0 & (bit - 1)).count_ones()) as usize] = bar;
+    }
+    *bars = sorted;
 }

@@ -67,6 +67,7 @@ impl Layer {
         self.inserted.len() as u32
     }
 
+    #[inline(always)]
     pub fn facets(&self, cell: Cell) -> &[Cell] {
         &self.facets[cell as usize * self.width..][..self.width]
     }

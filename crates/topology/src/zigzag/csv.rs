@@ -11,15 +11,17 @@ const BLOCK: usize = 1 << 16;
 pub fn write_csv(bars: &Bars, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(b"dim,birth,death\n")?;
     let (mut text, mut end) = (vec![0; BLOCK + 64], 0);
-    for bar in bars.iter() {
-        end += decimal(bar.dimension as u32, b',', &mut text[end..]);
+    bars.iter().try_for_each(|bar| {
+        text[end..end + 2].copy_from_slice(&[b'0' + bar.dimension as u8 % 10, b',']);
+        end += if bar.dimension < 10 { 2 } else { decimal(bar.dimension as u32, b',', &mut text[end..]) };
         end += decimal(bar.birth as u32, b',', &mut text[end..]);
         text[end..end + 4].copy_from_slice(b"inf\n");
         end += bar.death.map_or(4, |death| decimal(death as u32, b'\n', &mut text[end..]));
         if end >= BLOCK {
             out.write_all(&text[..std::mem::take(&mut end)])?;
         }
-    }
+        io::Result::Ok(())
+    })?;
     out.write_all(&text[..end])
 }
 
@@ -38,7 +40,8 @@ pub fn write_diagrams(
     Ok(())
 }
 
-/// Writes a number and a mark after it, and returns their length. Eight digits are split at once: into fours, pairs and single ones, each in a lane of a word.
+/// Writes a number and a mark after it, and returns their length. Eight digits are split at once: into fours,
+/// pairs and single ones, each in a lane of a word.
 #[inline(always)]
 fn decimal(number: u32, mark: u8, text: &mut [u8]) -> usize {
     if number >= 100_000_000 {

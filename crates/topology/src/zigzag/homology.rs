@@ -15,7 +15,7 @@ use super::bars::Bars;
 use super::cells::{Key, Layer};
 use super::chains::{Chain, Chains, MOST_SUMS, ZERO};
 use super::components::Components;
-use super::pass::{Circuit, NO_ROW, Pass, rising};
+use super::pass::{Circuit, NO_ROW, Pass, boundary_of};
 use super::race::{Overtaken, Race};
 use super::representatives::Witness;
 use crate::echelon::{Echelon, Observer, Row};
@@ -130,7 +130,7 @@ fn filled(
     let mut landing = Landing::new(bars);
     let mut columns = landing.columns(layer);
     for &cell in &next.negative {
-        let boundary = rising(above.facets(cell).iter().map(|&facet| rows[facet as usize]), &mut boundary);
+        let boundary = boundary_of(above.facets(cell), &rows, &mut boundary);
         let youngest = layer.reversed(landing.settle(&mut basis, boundary)) as usize;
         race.spend(landing.work)?;
         filled[youngest] = true;
@@ -238,7 +238,7 @@ impl Landing {
 
 impl Observer<Key> for Landing {
     const SHORTER_STAYS: bool = true;
-    const CARRIES_LONG: bool = true;
+    const PACKS: bool = true;
 
     fn added(&mut self, pivot: Row, displaced: bool, rows: usize) {
         self.work += rows;

@@ -68,8 +68,7 @@ impl Pass {
         let kept = |&row: &Row| if loose.get(row as usize) == Some(&true) { NO_ROW } else { row };
         let (rows, mut boundary) = (Vec::from_iter(below.row.iter().map(kept)), vec![0; layer.width]);
         for cell in cells {
-            let boundary =
-                rising(layer.facets(cell).iter().map(|&facet| rows[facet as usize]), &mut boundary);
+            let boundary = boundary_of(layer.facets(cell), &rows, &mut boundary);
             let row = layer.row[cell as usize];
             tracer.carried = row;
             let redundant = pass.boundaries.insert(boundary, layer.reversed(row), &mut tracer);
@@ -88,17 +87,34 @@ impl Pass {
 /// Stands for a facet that is left out.
 pub const NO_ROW: Row = Row::MAX;
 
-/// Sorts the rows of some facets into `room`, by an insertion with no branch to mispredict.
+/// Gives the usual widths a copy of `work` each, whose loops are unrolled.
+macro_rules! unrolled {
+    ($facets:ident => $work:expr) => {
+        unrolled!($facets => $work, 2 3 4 5 6)
+    };
+    ($facets:ident => $work:expr, $($width:literal)+) => {
+        match $facets.len() {
+            $($width => {
+                let $facets = &$facets[..$width];
+                $work
+            })+
+            _ => $work,
+        }
+    };
+}
+
+/// Sorts the `rows` of some facets into `room`, by an insertion with no branch to mispredict.
 #[inline(always)]
-pub fn rising(rows: impl Iterator<Item = Row>, room: &mut [Row]) -> &[Row] {
+pub fn boundary_of<'a>(facets: &[Cell], rows: &[Row], room: &'a mut [Row]) -> &'a [Row] {
     let mut count = 0;
-    for (at, mut row) in rows.enumerate() {
+    unrolled!(facets => for at in 0..facets.len() {
+        let mut row = rows[facets[at] as usize];
         count += usize::from(row != NO_ROW);
         for other in &mut room[..at] {
             (*other, row) = (row.min(*other), row.max(*other));
         }
         room[at] = row;
-    }
+    });
     &room[..count]
 }
 
@@ -108,8 +124,10 @@ pub fn rising(rows: impl Iterator<Item = Row>, room: &mut [Row]) -> &[Row] {
 fn idle(layer: &Layer, above: Option<&Layer>) -> Vec<bool> {
     let mut idle = vec![false; layer.len() as usize];
     for facets in above.iter().flat_map(|above| (0..above.len()).map(|cell| above.facets(cell))) {
-        let youngest = facets.iter().fold(0, |youngest, &facet| facet.max(youngest));
-        let first_out = facets.iter().fold(Row::MAX, |first, &facet| first.min(layer.row[facet as usize]));
+        let extremes = |(youngest, first): (Cell, Row), &facet: &Cell| {
+            (youngest.max(facet), first.min(layer.row[facet as usize]))
+        };
+        let (youngest, first_out) = unrolled!(facets => facets.iter().fold((0, Row::MAX), extremes));
         idle[youngest as usize] |= layer.row[youngest as usize] == first_out;
     }
     idle
@@ -125,7 +143,7 @@ struct Tracer<'a> {
 }
 
 impl Observer<Key> for Tracer<'_> {
-    const CARRIES_LONG: bool = true;
+    const PACKS: bool = true;
 
     #[inline]
     fn added(&mut self, pivot: Row, displaced: bool, rows: usize) {

@@ -32,8 +32,8 @@ impl Table {
 
     #[inline(always)]
     fn home(&self, key: u64) -> usize {
-        let mixed = key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> self.shift) as usize
+        let product = u128::from(key ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+        ((product as u64 ^ (product >> 64) as u64) >> self.shift) as usize
     }
 
     /// The slot that has a key, or else the free one for it.

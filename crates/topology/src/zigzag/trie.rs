@@ -73,13 +73,12 @@ pub struct Cells {
 
 impl Cells {
     /// Inserts or deletes a simplex. After an error, no more may follow.
-    #[inline]
     pub fn apply(&mut self, inserts: bool, simplex: &[u64]) -> Result<(), String> {
         checkpoint();
-        if !simplex.is_empty() && simplex.is_sorted_by(|a, b| a < b) {
-            return self.apply_sorted(inserts, simplex);
+        if simplex.is_empty() || simplex.windows(2).any(|pair| pair[0] >= pair[1]) {
+            return self.apply_unsorted(inserts, simplex);
         }
-        self.apply_unsorted(inserts, simplex)
+        self.apply_sorted(inserts, simplex)
     }
 
     #[inline(never)]
@@ -88,11 +87,12 @@ impl Cells {
         simplex.clone_into(&mut sorted);
         sorted.sort_unstable();
         check_vertices(&sorted)?;
-        let outcome = self.apply_sorted(inserts, &sorted);
+        let outcome = self.apply(inserts, &sorted);
         self.sorted = sorted;
         outcome
     }
 
+    #[inline(always)]
     fn apply_sorted(&mut self, inserts: bool, simplex: &[u64]) -> Result<(), String> {
         if self.events == MAX_EVENTS {
             return Err(format!("a zigzag may have at most {MAX_EVENTS} events"));
@@ -141,6 +141,7 @@ impl Cells {
         Some(cell)
     }
 
+    #[inline(always)]
     fn insert(&mut self, simplex: &[u64]) -> Option<()> {
         let (&name, rest) = simplex.split_last()?;
         let (dimension, prefix, last) = (rest.len(), self.walk(rest)?, self.vertices.get(name));
@@ -174,6 +175,7 @@ impl Cells {
         Some(())
     }
 
+    #[inline(always)]
     fn delete(&mut self, simplex: &[u64]) -> Option<()> {
         let (&name, rest) = simplex.split_last()?;
         let (dimension, prefix, last) = (rest.len(), self.walk(rest)?, self.vertices.get(name)?);
@@ -225,7 +227,7 @@ impl Cells {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn leave(layer: &mut Layer, cell: Cell, time: Time) {
     layer.row[cell as usize] = layer.cell.len() as Row;
     layer.cell.push(cell);
