@@ -92,6 +92,8 @@ pub struct Diagram<T> {
     pub blocks: Vec<[Block<T>; 2]>,
     /// The first and the last birth of each block, padded likewise; or nothing, if there are few blocks.
     pub spans: Vec<[Block<T>; 2]>,
+    /// The sum of the squares of the half lengths.
+    pub weight: f64,
 }
 
 impl<T: Coordinate> Diagram<T> {
@@ -118,6 +120,7 @@ impl<T: Coordinate> Diagram<T> {
 
     /// Sorts `bars` by birth, unless they are few.
     fn lay_out(&mut self, bars: &mut [(T, T, T)]) {
+        self.weight = bars.iter().map(|bar| bar.2.into() * bar.2.into()).sum();
         self.spans.clear();
         if bars.len() > FEW {
             bars.sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));

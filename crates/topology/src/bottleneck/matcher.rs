@@ -3,6 +3,7 @@
 //! Each side takes its bars longest first, and raises δ only as far as the next bar needs: δ is a
 //! lower bound throughout, and the answer at the end. So the work can be handed on at any point.
 
+use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use transience_core::halt::checkpoint;
@@ -12,8 +13,9 @@ use super::geometric;
 use super::vector::{Mask, Vector};
 use crate::diagram::{Block, Coordinate, Diagram, LANES};
 
-/// How many blocks may be scanned for each bar before the geometric search is the better bet.
-const PATIENCE: usize = 100;
+/// How many blocks may be scanned for each bar before the geometric search is the better bet, times the bytes of a
+/// coordinate.
+const PATIENCE: usize = 400;
 /// Blocks between checkpoints, so that small diagrams seldom meet one.
 const CHECK_EVERY: usize = 1 << 16;
 
@@ -22,10 +24,20 @@ const CHECK_EVERY: usize = 1 << 16;
 pub struct Matcher<T> {
     /// By block of the other side.
     targets: Vec<Targets<T>>,
-    /// The bars that the search under way has reached, each with the partner through which it was.
-    reached: Vec<(u32, u32)>,
+    /// The tree of the search under way.
+    reached: Vec<Reached>,
+    /// Targets that are within δ of a reached bar: their block and lanes, and its place in `reached`.
+    queue: Vec<(u32, Mask, u32)>,
     /// The blocks that may still be scanned for this side.
     patience: usize,
+}
+
+/// A bar, the partner through which it was reached, and the place of the bar before that.
+#[derive(Clone, Copy)]
+struct Reached {
+    bar: u32,
+    through: u32,
+    parent: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -79,45 +91,11 @@ fn near<T: Coordinate, V: Vector<T>>(diagram: &Diagram<T>, birth: T, radius: T) 
         ..(end * LANES + after.trailing_zeros() as usize).min(diagram.blocks.len())
 }
 
-/// In each lane, the least value in a run of blocks, and its block.
-struct Least<V> {
-    values: V,
-    blocks: V,
-}
-
-impl<V> Least<V> {
-    #[inline(always)]
-    fn new<T: Coordinate>() -> Self
-    where
-        V: Vector<T>,
-    {
-        Self { values: V::splat(T::FAR), blocks: V::splat(T::default()) }
-    }
-
-    #[inline(always)]
-    fn offer<T: Coordinate>(&mut self, block: usize, values: V)
-    where
-        V: Vector<T>,
-    {
-        self.blocks = self.blocks.with_below(values, self.values, V::splat(T::from_index(block)));
-        self.values = self.values.least(values);
-    }
-
-    /// The least of all, and its block and lane.
-    #[inline(always)]
-    fn get<T: Coordinate>(&self) -> (T, (usize, usize))
-    where
-        V: Vector<T>,
-    {
-        let value = self.values.minimum();
-        let lane = V::splat(value).below(self.values).trailing_ones() as usize % LANES;
-        (value, (self.blocks.block()[lane].index(), lane))
-    }
-}
-
 impl<T: Coordinate> Matcher<T> {
     #[inline(always)]
     pub(super) fn distance<V: Vector<T>>(&mut self, a: &Diagram<T>, b: &Diagram<T>, mut delta: T) -> T {
+        // The side with more long bars mostly decides, and its δ then spares the other side most of its work.
+        let (a, b) = select(a.weight < b.weight, (b, a), (a, b));
         for (a, b) in [(a, b), (b, a)] {
             delta = self.serve::<V>(a, b, delta).unwrap_or_else(|floor| hand_over(a, b, floor));
             // If as many bars of `a` have partners as `b` has bars, that matching serves `b` too.
@@ -155,34 +133,44 @@ impl<T: Coordinate> Matcher<T> {
             );
         }
         self.targets[..b.blocks.len()].iter_mut().for_each(|targets| targets.taken = 0);
-        self.patience = PATIENCE * (a.bars.len() + b.bars.len());
+        self.patience = PATIENCE / size_of::<T>() * (a.bars.len() + b.bars.len());
         for (index, &(birth, death, half)) in a.bars.iter().enumerate() {
             if half <= delta {
                 break;
             }
-            let (mut nearest, near) = (Least::<V>::new(), near::<T, V>(b, birth, delta));
+            let near = near::<T, V>(b, birth, delta);
             if !self.spend(near.len()) {
                 return Err(delta);
             }
             let bar = [V::splat(birth), V::splat(death)];
-            for block in near {
-                let costs = costs(bar, &b.blocks[block]);
-                nearest.offer(block, costs.with(self.targets[block].taken, V::splat(T::FAR)));
-            }
-            match nearest.get() {
-                (cost, (block, lane)) if cost <= delta => {
-                    self.targets[block].taken |= 1 << lane;
-                    self.targets[block].partners[lane] = index as u32;
+            // One that is close leaves the most room for others. To find the closest would take longer than it saves.
+            let [loose, tight] = [delta, T::from_real(delta.into() / 2.0)].map(V::splat);
+            let (mut within, mut close) = (0u64, 0u64);
+            for (block, (bars, targets)) in
+                near.clone().zip(b.blocks[near.clone()].iter().zip(&self.targets[near]))
+            {
+                let costs = costs(bar, bars);
+                for (best, radius) in [(&mut within, loose), (&mut close, tight)] {
+                    let lanes = !(radius.below(costs) | targets.taken);
+                    *best = select(lanes != 0, (block as u64) << 16 | u64::from(lanes), *best);
                 }
-                _ => delta = self.augment::<V>(a, b, index, delta)?,
+            }
+            let best = select(close != 0, close, within);
+            if best != 0 {
+                let (targets, lane) =
+                    (&mut self.targets[(best >> 16) as usize], best.trailing_zeros() as usize % LANES);
+                targets.taken |= 1 << lane;
+                targets.partners[lane] = index as u32;
+            } else {
+                delta = self.augment::<V>(a, b, index, delta)?;
             }
         }
         Ok(delta)
     }
 
-    /// Grows an alternating tree from `root` along the cheapest edges until it meets a free bar, and
-    /// returns the δ that this took. `root` is the shortest bar so far: if δ reaches half its
-    /// length, it and all after it can go unmatched. So no edge longer than that matters.
+    /// Grows an alternating tree from `root` until it meets a free bar, and returns the δ that this took. `root` is the
+    /// shortest bar so far: if δ reaches half its length, it and all after it can go unmatched. So no edge longer than
+    /// that matters.
     #[inline(always)]
     fn augment<V: Vector<T>>(
         &mut self,
@@ -191,53 +179,116 @@ impl<T: Coordinate> Matcher<T> {
         root: usize,
         mut delta: T,
     ) -> Result<T, T> {
-        let (far, limit) = (V::splat(T::FAR), a.bars[root].2);
+        let limit = a.bars[root].2;
         self.reached.clear();
-        let (mut next, mut touched) = ((root as u32, u32::MAX), near::<T, V>(b, a.bars[root].0, limit));
-        let found = loop {
-            let ((birth, death, _), from) =
-                (a.bars[next.0 as usize], V::splat(T::from_index(self.reached.len())));
-            self.reached.push(next);
-            let (bar, near) = ([V::splat(birth), V::splat(death)], near::<T, V>(b, birth, limit));
+        self.reached.push(Reached { bar: root as u32, through: 0, parent: 0 });
+        let mut touched = near::<T, V>(b, a.bars[root].0, delta);
+        // How much of the queue is filled and done, and how many bars the slack allows for.
+        let (mut queued, mut done, mut slackened) = (0, 0, 0);
+        let found = 'search: loop {
+            let last = self.reached.len() - 1;
+            let (birth, death, _) = a.bars[self.reached[last].bar as usize];
+            let (bar, near) = ([V::splat(birth), V::splat(death)], near::<T, V>(b, birth, delta));
             touched = touched.start.min(near.start)..touched.end.max(near.end);
-            let (mut free, mut any) = (Least::<V>::new(), Least::<V>::new());
-            for block in touched.clone() {
-                let targets = &mut self.targets[block];
-                let costs = costs(bar, &b.blocks[block]).with(targets.visited, far);
-                let slack = V::load(&targets.slack).with(targets.visited, far);
-                targets.from = V::load(&targets.from).with_below(costs, slack, from).block();
-                let slack = slack.least(costs);
-                targets.slack = slack.block();
-                free.offer(block, slack.with(targets.taken, far));
-                any.offer(block, slack);
-            }
-            let (free, (cost, (block, lane))) = (free.get(), any.get());
-            delta = delta.most(cost);
-            if !self.spend(touched.len()) || delta >= limit {
+            if !self.spend(near.len()) {
                 break None;
-            } else if free.0 <= delta {
-                break Some(free.1);
             }
-            self.targets[block].visited |= 1 << lane;
-            next = (self.targets[block].partners[lane], (block * LANES + lane) as u32);
+            if self.queue.len() < queued + near.len() {
+                self.queue.resize(2 * (queued + near.len()), (0, 0, 0));
+            }
+            for (block, (bars, targets)) in
+                near.clone().zip(b.blocks[near.clone()].iter().zip(&mut self.targets[near]))
+            {
+                let within = !(V::splat(delta).below(costs(bar, bars)) | targets.visited);
+                if within & !targets.taken != 0 {
+                    break 'search Some((
+                        block,
+                        (within & !targets.taken).trailing_zeros() as usize,
+                        last as u32,
+                    ));
+                }
+                targets.visited |= within;
+                self.queue[queued] = (block as u32, within, last as u32);
+                queued += usize::from(within != 0);
+            }
+            let (block, lane, parent) = if let Some((block, lanes, parent)) =
+                self.queue[..queued].get_mut(done)
+            {
+                let lane = lanes.trailing_zeros() as usize % LANES;
+                *lanes &= *lanes - 1;
+                done += usize::from(*lanes == 0);
+                (*block as usize, lane, *parent)
+            } else {
+                let Some((cost, (block, lane))) = self.cheapest::<V>(a, b, slackened, limit, &mut touched)
+                else {
+                    break None;
+                };
+                (delta, slackened) = (delta.most(cost), self.reached.len());
+                if delta >= limit {
+                    break None;
+                }
+                let targets = &mut self.targets[block];
+                let edge = (block, lane, targets.from[lane].index() as u32);
+                if targets.taken & 1 << lane == 0 {
+                    break Some(edge);
+                }
+                targets.visited |= 1 << lane;
+                edge
+            };
+            let (bar, through) = (self.targets[block].partners[lane], (block * LANES + lane) as u32);
+            self.reached.push(Reached { bar, through, parent });
         };
         for targets in &mut self.targets[touched] {
-            (targets.slack, targets.visited) = (far.block(), 0);
+            (targets.slack, targets.visited) = ([T::FAR; LANES], 0);
         }
 
-        let Some((mut block, mut lane)) = found else {
+        let Some((mut block, mut lane, mut at)) = found else {
             return if delta >= limit { Ok(limit) } else { Err(delta) };
         };
         self.targets[block].taken |= 1 << lane;
         loop {
-            let targets = &mut self.targets[block];
-            let (bar, through) = self.reached[targets.from[lane].index()];
-            targets.partners[lane] = bar;
-            if bar as usize == root {
+            let Reached { bar, through, parent } = self.reached[at as usize];
+            self.targets[block].partners[lane] = bar;
+            if at == 0 {
                 return Ok(delta);
             }
-            (block, lane) = (through as usize / LANES, through as usize % LANES);
+            (block, lane, at) = (through as usize / LANES, through as usize % LANES, parent);
         }
+    }
+
+    /// The cheapest edge out of the tree, once the slack allows for the bars reached from the `first` on. It is `None`
+    /// if patience runs out.
+    #[inline(always)]
+    fn cheapest<V: Vector<T>>(
+        &mut self,
+        a: &Diagram<T>,
+        b: &Diagram<T>,
+        first: usize,
+        limit: T,
+        touched: &mut Range<usize>,
+    ) -> Option<(T, (usize, usize))> {
+        for at in first..self.reached.len() {
+            let (birth, death, _) = a.bars[self.reached[at].bar as usize];
+            let (bar, near) = ([V::splat(birth), V::splat(death)], near::<T, V>(b, birth, limit));
+            *touched = touched.start.min(near.start)..touched.end.max(near.end);
+            self.spend(near.len()).then_some(())?;
+            for (bars, targets) in b.blocks[near.clone()].iter().zip(&mut self.targets[near]) {
+                let (costs, slack) = (costs(bar, bars), V::load(&targets.slack));
+                targets.from =
+                    V::load(&targets.from).with_below(costs, slack, V::splat(T::from_index(at))).block();
+                targets.slack = slack.least(costs).block();
+            }
+        }
+        // In each lane, the least slack and its block.
+        let (mut least, mut blocks) = (V::splat(T::FAR), V::splat(T::default()));
+        for (block, targets) in touched.clone().zip(&self.targets[touched.clone()]) {
+            let slack = V::load(&targets.slack).with(targets.visited, V::splat(T::FAR));
+            blocks = blocks.with_below(slack, least, V::splat(T::from_index(block)));
+            least = least.least(slack);
+        }
+        let cost = least.minimum();
+        let lane = V::splat(cost).below(least).trailing_ones() as usize % LANES;
+        self.spend(touched.len() + 1).then_some((cost, (blocks.block()[lane].index(), lane)))
     }
 }
 

@@ -79,7 +79,15 @@ impl<T: Coordinate> Vector<T> for Block<T> {
 
     #[inline(always)]
     fn below(self, other: Self) -> Mask {
-        lanes(|lane| self[lane] < other[lane])
+        let mut bytes = [0u8; LANES];
+        for (lane, byte) in bytes.iter_mut().enumerate() {
+            *byte = u8::from(self[lane] < other[lane]);
+        }
+        // The compiler would otherwise compare one lane at a time. Each product gathers eight bits in its top byte.
+        let [low, high] =
+            [0, 1].map(|half| u64::from_le_bytes(std::hint::black_box(&bytes).as_chunks().0[half]));
+        let gathered = |bytes: u64| (bytes.wrapping_mul(0x0102_0408_1020_4080) >> 56) as Mask;
+        gathered(low) | gathered(high) << 8
     }
 
     #[inline(always)]
