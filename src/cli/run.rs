@@ -60,6 +60,7 @@ fn parse_wave(text: &str) -> Result<Wave, &'static str> {
 
 impl Args {
     pub fn run(self, driver: &Driver, program: &Program) -> Result<()> {
+        crate::cli::heap::keep_freed(64 << 20);
         let started = Instant::now();
         if self.executor == Executor::Local && (self.slurm.dry_run || self.slurm.no_wait) {
             let error = Error::input("--dry-run and --no-wait go with --executor slurm");

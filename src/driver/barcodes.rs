@@ -57,7 +57,7 @@ pub fn barcodes(recording: Recording, settings: &Settings, watcher: &dyn Watcher
 fn tested(recording: Recording, settings: &Settings, watcher: &dyn Watcher) -> Result<Vec<Tested>> {
     let ((recording, groups, rule), taus) = (events(recording, settings)?, settings.all(&TAU));
     let barcodes = |groups: Groups| -> Result<Vec<Barcode>> {
-        let mut sweep = Sweep::new(&groups, &rule);
+        let mut sweep = Sweep::new(&groups, &rule, taus.len());
         taus.iter().map(|&tau| sweep.barcode(tau).inspect(|_| watcher.advanced(1))).collect()
     };
     let (own, seed, activity) = (barcodes(groups)?, settings.most(&SEED), activity(&Point::only(settings)));

@@ -1,7 +1,5 @@
 //! events, arena → the events without spurious edges, or the excess loops that those make
 
-use std::collections::BTreeSet;
-
 use bincode::{Decode, Encode};
 use serde::Serialize;
 use strum::{EnumString, VariantArray, VariantNames};
@@ -45,13 +43,8 @@ impl Stage for LeaveOut {
             LeftOut::Across => Kind::Across,
             LeftOut::Spurious => Kind::Open,
         };
-        let mut barred = BTreeSet::new();
-        for group in groups.iter() {
-            let pairs =
-                (0..group.len()).flat_map(|at| group[at + 1..].iter().map(move |&other| [group[at], other]));
-            barred.extend(pairs.filter(|&pair| kind(&arena, self.reach_cm, pair) >= least));
-        }
-        groups.barred = barred.into_iter().collect();
+        groups.barred = groups.pairs();
+        groups.barred.retain(|&pair| kind(&arena, self.reach_cm, pair) >= least);
         Ok(groups)
     }
 }

@@ -103,7 +103,7 @@ fn without_its_spurious_edges_the_ring_has_one_bar() {
     let bars = |edges| {
         let input = (laps(&[(40, &[0, 2]), (50, &[1, 5])], |cell| cell), ring(&[post]));
         let groups = LeaveOut { edges, reach_cm: REACH_CM }.run(input).unwrap();
-        let bars = Sweep::new(&groups, &WINDOW).barcode(20).unwrap().bars;
+        let bars = Sweep::new(&groups, &WINDOW, 1).barcode(20).unwrap().bars;
         Vec::from_iter(bars.iter().map(|bar| (bar.birth, bar.death)))
     };
     assert_eq!(bars(LeftOut::Nothing), [(7, 100), (40, 61), (50, 71)]);

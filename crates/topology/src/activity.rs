@@ -3,8 +3,9 @@
 use std::convert::Infallible;
 
 use serde::Serialize;
-use transience_core::raster::Raster;
+use transience_core::raster::{Firing, Raster};
 
+use crate::bit_tree::ones;
 use crate::groups::Groups;
 use crate::limits::{MAX_ACTIVE, TooLarge};
 
@@ -21,14 +22,9 @@ pub struct Activity {
 
 impl Activity {
     pub fn groups(&self, raster: &Raster) -> Result<Groups, TooLarge> {
-        let thresholds = self.thresholds(raster);
-        let (mut groups, mut group, mut active) = (Groups::new(raster.cells()), Vec::new(), 0);
-        self.each_window(raster, |step, firing, counts| {
-            let spikes = |cell: u32| counts[cell as usize] as f64 * raster.spikes_per_count();
-            group.clear();
-            group.extend(firing.iter().filter(|&&cell| spikes(cell) > thresholds[cell as usize]));
-            group.sort_unstable();
-            groups.push(&group);
+        let (mut groups, mut active) = (Groups::new(raster.cells()), 0);
+        self.each_window(raster, &self.thresholds(raster), |step, group, _| {
+            groups.push(group);
             active += group.len();
             if active > MAX_ACTIVE { Err(TooLarge::Active { step }) } else { Ok(()) }
         })?;
@@ -41,7 +37,7 @@ impl Activity {
         let mut moments = vec![(0.0, 0.0); cells];
         let mut is_broken = vec![false; raster.steps() as usize];
         raster.breaks().iter().cloned().flatten().for_each(|step| is_broken[step as usize] = true);
-        let Ok(()) = self.each_window(raster, |step, firing, counts| {
+        let Ok(()) = self.each_window(raster, &vec![0.0; cells], |step, firing, counts| {
             for &cell in firing.iter().filter(|_| !is_broken[step as usize]) {
                 let spikes = counts[cell as usize] as f64 * raster.spikes_per_count();
                 moments[cell as usize].0 += spikes;
@@ -57,14 +53,21 @@ impl Activity {
         moments.into_iter().map(|moments| own(moments).max(self.threshold)).collect()
     }
 
-    /// Visits each step with the cells that fire in its window, and every cell's count there.
+    /// Visits each step with the cells that fire past their `thresholds` in its window, in order, and every cell's count.
     fn each_window<E>(
         &self,
         raster: &Raster,
+        thresholds: &[f64],
         mut visit: impl FnMut(u32, &[u32], &[u64]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut counts = vec![0u64; raster.cells() as usize];
-        let mut firing = Vec::new();
+        let (mut past, mut group) = (vec![0u64; counts.len().div_ceil(64)], Vec::new());
+        let change = |counts: &mut [u64], past: &mut [u64], Firing { cell, count }: Firing, sign: i64| {
+            let (cell, bit) = (cell as usize, cell % 64);
+            counts[cell] = counts[cell].wrapping_add_signed(sign * i64::from(count));
+            let is_past = counts[cell] as i64 as f64 * raster.spikes_per_count() > thresholds[cell].max(0.0);
+            past[cell / 64] = past[cell / 64] & !(1 << bit) | u64::from(is_past) << bit;
+        };
         let (mut ahead, mut parts) = (0, raster.parts());
         let mut part = 0..0;
         for step in 0..raster.steps() {
@@ -73,19 +76,15 @@ impl Activity {
                 ahead = part.start;
             }
             while ahead < step.saturating_add(self.window).min(part.end) {
-                for entry in raster.step(ahead) {
-                    if counts[entry.cell as usize] == 0 {
-                        firing.push(entry.cell);
-                    }
-                    counts[entry.cell as usize] += u64::from(entry.count);
-                }
+                raster.step(ahead).iter().for_each(|&firing| change(&mut counts, &mut past, firing, 1));
                 ahead += 1;
             }
-            visit(step, &firing, &counts)?;
-            for entry in raster.step(step).iter().filter(|_| step >= part.start) {
-                counts[entry.cell as usize] -= u64::from(entry.count);
+            group.clear();
+            group.extend(ones(&past));
+            visit(step, &group, &counts)?;
+            if step >= part.start {
+                raster.step(step).iter().for_each(|&firing| change(&mut counts, &mut past, firing, -1));
             }
-            firing.retain(|&cell| counts[cell as usize] > 0);
         }
         Ok(())
     }

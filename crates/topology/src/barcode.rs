@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use bincode::de::Decoder;
+use bincode::error::DecodeError;
 use bincode::{Decode, Encode};
+use transience_core::numbers;
 
 /// A loop that the complex holds at steps `birth..death`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
@@ -17,12 +20,20 @@ impl Bar {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+#[derive(Clone, Debug, PartialEq, Encode)]
 pub struct Barcode {
     pub tau: u32,
     pub steps: u32,
     /// Sorted, so that equal barcodes are equal bytes.
     pub bars: Vec<Bar>,
+}
+
+impl<Context> Decode<Context> for Barcode {
+    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        let (tau, steps) = Decode::decode(decoder)?;
+        let bars = numbers::decode(decoder)?.into_iter().map(|[birth, death]| Bar { birth, death }).collect();
+        Ok(Self { tau, steps, bars })
+    }
 }
 
 /// The Betti numbers from `step` until the next change.

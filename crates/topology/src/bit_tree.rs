@@ -93,6 +93,19 @@ impl BitTree {
     }
 }
 
+/// The places of the set bits, in order.
+pub fn ones(words: &[u64]) -> impl Iterator<Item = u32> {
+    let (mut words, mut word, mut first) = ((0..).step_by(64).zip(words), 0u64, 0);
+    std::iter::from_fn(move || {
+        while word == 0 {
+            (first, word) = words.next().map(|(first, &word)| (first, word))?;
+        }
+        let place = first + word.trailing_zeros();
+        word &= word - 1;
+        Some(place)
+    })
+}
+
 dispatch! {
     /// Returns how many rows cancel.
     fn add_words(words: &mut [u64], others: &[u64]) -> usize {

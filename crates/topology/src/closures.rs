@@ -26,6 +26,7 @@ pub struct Closures {
     pub cycles: Vec<Closure>,
     pub joins: Vec<Join>,
     graph: Graph,
+    path: Vec<u32>,
 }
 
 impl Closures {
@@ -97,12 +98,17 @@ impl Closures {
     }
 
     fn search(&mut self, history: &History, join: Join) {
-        let (spell, mut edges) = (join.spell, Vec::new());
-        if self.graph.path(history.ends[spell.simplex as usize], spell.start, &mut edges) {
+        let (spell, edges) = (join.spell, &mut self.path);
+        edges.clear();
+        if self.graph.path(history.ends[spell.simplex as usize], spell.start, edges) {
             // The edge itself may have been there all along.
-            if edges != [spell.simplex] {
+            if *edges != [spell.simplex] {
                 edges.push(spell.simplex);
-                self.cycles.push(Closure { step: spell.start, edges: edges.into(), redundant_from: NEVER });
+                self.cycles.push(Closure {
+                    step: spell.start,
+                    edges: edges[..].into(),
+                    redundant_from: NEVER,
+                });
             }
         } else {
             self.joins.push(join);

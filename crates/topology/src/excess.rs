@@ -17,10 +17,13 @@
 use transience_core::halt::checkpoint;
 
 use crate::barcode::Bar;
-use crate::echelon::{Echelon, Observer, Row};
+use crate::echelon::{END, Echelon, Observer, Row, add, cancel_pairs};
 use crate::graph::Graph;
 use crate::history::{History, NEVER, Spell};
 use crate::loops::{Key, birth, bounds_until, closed_at, number_rows, rising};
+
+/// An edge gives way to no more edges than this.
+const PATH: usize = 7;
 
 /// What is known of an edge besides its cells.
 pub struct Edge {
@@ -42,10 +45,13 @@ pub enum Fate {
 /// The bars of each rank below `ranks`. `edges` goes with `history.ends`.
 pub fn excess_loops(history: &History, edges: &[Edge], ranks: usize) -> Vec<Vec<(Bar, Fate)>> {
     let spells = Spells::new(history, edges);
-    let (mut boundaries, mut lower) = (spells.boundaries(), Cycles::default());
+    let ((mut boundaries, is_gone), mut lower) = (spells.collapsed(), Cycles::default());
     let mut closes = vec![false; spells.rows.len()];
     let of_rank = |rank| {
-        let cycles = spells.cycles(rank, &lower, &mut closes);
+        if !spells.ranks.contains(&rank) {
+            return Vec::new();
+        }
+        let cycles = spells.cycles(rank, &lower, &is_gone, &mut closes);
         boundaries = spells.needed(rank, &boundaries);
         let relations = spells.within(rank, by_start(boundaries.iter(), lower.iter()));
         let bars = spells.bars(&spells.within(rank, cycles.iter()), &relations);
@@ -72,6 +78,10 @@ struct Cycles {
 }
 
 impl Cycles {
+    fn with_room(cycles: usize) -> Self {
+        Self { spans: Vec::with_capacity(cycles), rows: Vec::with_capacity(4 * cycles) }
+    }
+
     fn push(&mut self, start: u32, end: u32, rows: impl IntoIterator<Item = Row>) {
         let first = self.rows.len();
         self.rows.extend(rows);
@@ -105,44 +115,85 @@ struct Spells<'a> {
     edges: &'a [Edge],
     /// Each one's edge, and the step at which it leaves.
     rows: Vec<(u32, u32)>,
+    /// The rank of each, and whether it crosses a ray.
+    ranks: Vec<usize>,
+    crosses: Vec<bool>,
+    rays: u32,
     row_of_spell: Vec<Row>,
 }
 
 impl<'a> Spells<'a> {
     fn new(history: &'a History, edges: &'a [Edge]) -> Self {
-        let (mut rows, mut row_of_spell) = Default::default();
+        let (mut rows, mut row_of_spell) = (Vec::new(), Vec::new());
         number_rows(history, &mut rows, &mut row_of_spell);
-        Self { history, edges, rows, row_of_spell }
+        let ranks = rows.iter().map(|&(edge, _)| edges[edge as usize].rank).collect();
+        let crosses = rows.iter().map(|&(edge, _)| !edges[edge as usize].rays.is_empty()).collect();
+        let rays = edges.iter().flat_map(|edge| &edge.rays).max().map_or(0, |last| last + 1);
+        Self { history, edges, rows, ranks, crosses, rays, row_of_spell }
     }
 
     fn edge(&self, row: Row) -> &Edge {
         &self.edges[self.rows[row as usize].0 as usize]
     }
 
-    fn boundaries(&self) -> Cycles {
+    /// An edge that enters and leaves with a triangle gives way to the other two sides, if those wind as it does and
+    /// have no higher rank: an apparent pair (Bauer 2021). Returns the other boundaries, and whether each row has gone.
+    fn collapsed(&self) -> (Cycles, Vec<bool>) {
         let mut entering = self.history.edges.iter().zip(&self.row_of_spell).peekable();
-        let (mut boundaries, mut latest) = (Cycles::default(), vec![0; self.edges.len()]);
+        let (mut latest, mut starts) = (vec![0; self.edges.len()], vec![0; self.rows.len()]);
+        let (mut triangles, mut others) =
+            (Vec::with_capacity(self.history.triangles.len()), vec![None; self.rows.len()]);
         for triangle in &self.history.triangles {
             while let Some((spell, &row)) = entering.next_if(|(spell, _)| spell.start <= triangle.start) {
-                latest[spell.simplex as usize] = row;
+                (latest[spell.simplex as usize], starts[row as usize]) = (row, spell.start);
             }
-            let sides = self.history.sides[triangle.simplex as usize].map(|edge| latest[edge as usize]);
-            boundaries.push(triangle.start, triangle.end, rising(sides));
+            let sides =
+                rising(self.history.sides[triangle.simplex as usize].map(|edge| latest[edge as usize]));
+            let [first, a, b] = sides.map(|row| row as usize);
+            let is_apparent = (starts[first] == triangle.start)
+                & (self.rows[first].1 == triangle.end)
+                & (self.ranks[first] >= self.ranks[a].max(self.ranks[b]));
+            let mut rays = sides.iter().map(|&row| &self.edge(row).rays).filter(|rays| !rays.is_empty());
+            if is_apparent && rays.next() == rays.next() && rays.next().is_none() {
+                others[first] = Some([sides[1], sides[2]]);
+            }
+            triangles.push(sides);
         }
-        boundaries
+        let (mut paths, mut is_gone) = (vec![[END; PATH + 1]; self.rows.len()], vec![false; self.rows.len()]);
+        let (mut two, mut three) = ([END; 2 * PATH + 1], [END; 3 * PATH + 1]);
+        for row in (0..self.rows.len()).rev() {
+            paths[row][0] = row as Row;
+            if others[row]
+                .is_some_and(|[a, b]| add(&paths[a as usize], &paths[b as usize], &mut two) <= PATH + 1)
+            {
+                paths[row].copy_from_slice(&two[..=PATH]);
+                is_gone[row] = true;
+            }
+        }
+        let mut kept = Cycles::with_room(self.rows.len());
+        for (triangle, [first, a, b]) in self.history.triangles.iter().zip(triangles) {
+            if !is_gone[first as usize] || others[first as usize] != Some([a, b]) {
+                add(&paths[a as usize], &paths[b as usize], &mut two);
+                let len = add(&paths[first as usize], &two, &mut three) - 1;
+                if len > 0 {
+                    kept.push(triangle.start, triangle.end, three[..len].iter().copied());
+                }
+            }
+        }
+        (kept, is_gone)
     }
 
     /// Those boundaries that the lower cycles and longer-lasting boundaries do not span. Only their edges of this rank
     /// and above need be reduced to tell.
     fn needed(&self, rank: usize, boundaries: &Cycles) -> Cycles {
-        let (mut kept, mut basis, mut rows) = (Cycles::default(), Echelon::default(), Vec::new());
+        let (mut kept, mut basis, mut rows) =
+            (Cycles::with_room(self.rows.len()), Echelon::default(), Vec::new());
         basis.reset(self.rows.len());
         for cycle in boundaries.iter() {
             checkpoint();
             rows.clear();
-            rows.extend(cycle.rows.iter().filter(|&&row| self.edge(row).rank >= rank));
-            // Of two that end together, the later is the junior.
-            let key = bounds_until(cycle.end) | kept.spans.len() as Key;
+            rows.extend(cycle.rows.iter().filter(|&&row| self.ranks[row as usize] >= rank));
+            let key = bounds_until(cycle.end);
             if !rows.is_empty() && basis.insert(&rows, key, &mut Expiry(cycle.start)) != Some(key) {
                 kept.push(cycle.start, cycle.end, cycle.rows.iter().copied());
             }
@@ -152,14 +203,14 @@ impl<'a> Spells<'a> {
     }
 
     /// Zₖ, given Zₖ₋₁. Each row that `closes` a cycle has one, with a pivot of its own, which lasts until that leaves.
-    fn cycles(&self, rank: usize, lower: &Cycles, closes: &mut [bool]) -> Cycles {
+    fn cycles(&self, rank: usize, lower: &Cycles, is_gone: &[bool], closes: &mut [bool]) -> Cycles {
         let (mut cycles, mut basis, mut graph) =
-            (Cycles::default(), Echelon::<()>::default(), Graph::default());
+            (Cycles::with_room(self.rows.len()), Echelon::<()>::default(), Graph::default());
         let (mut lower, mut path) = (lower.iter(), Vec::new());
         basis.reset(self.rows.len());
         graph.reset(self.history.cells);
         for (spell, &row) in self.history.edges.iter().zip(&self.row_of_spell) {
-            if self.edge(row).rank > rank {
+            if self.ranks[row as usize] > rank || is_gone[row as usize] {
                 continue;
             }
             checkpoint();
@@ -184,16 +235,18 @@ impl<'a> Spells<'a> {
     /// keeps the longest-lasting cycles, and the other edges are tags: what is left of a cycle has only those.
     /// Cycles of Zₖ with pivots of their own give cycles with pivots of their own.
     fn within<'c>(&self, rank: usize, space: impl Iterator<Item = Cycle<'c>>) -> Cycles {
-        let rays = self.edges.iter().flat_map(|edge| &edge.rays).max().map_or(0, |last| last + 1);
-        let (spells, mut kept, mut basis) = (self.rows.len() as Row, Cycles::default(), Echelon::default());
-        let (first_tag, mut rows) = (spells + rays, Vec::new());
-        let is_plain = |row| self.edge(row).rank <= rank && self.edge(row).rays.is_empty();
-        let is_plain = Vec::from_iter((0..spells).map(is_plain));
+        let (spells, mut kept, mut basis) =
+            (self.rows.len() as Row, Cycles::with_room(self.rows.len()), Echelon::default());
+        let (first_tag, mut rows) = (spells + self.rays, Vec::new());
         basis.reset_with_tags(first_tag as usize, spells as usize);
         for cycle in space {
             checkpoint();
             rows.clear();
-            for &row in cycle.rows.iter().filter(|&&row| !is_plain[row as usize]) {
+            for &row in cycle
+                .rows
+                .iter()
+                .filter(|&&row| (self.ranks[row as usize] > rank) | self.crosses[row as usize])
+            {
                 let edge = self.edge(row);
                 rows.extend((edge.rank > rank).then_some(row));
                 rows.extend(edge.rays.iter().map(|ray| spells + ray));
@@ -204,7 +257,7 @@ impl<'a> Spells<'a> {
                 continue;
             }
             rows.extend(
-                cycle.rows.iter().filter(|&&row| self.edge(row).rank <= rank).map(|row| first_tag + row),
+                cycle.rows.iter().filter(|&&row| self.ranks[row as usize] <= rank).map(|row| first_tag + row),
             );
             let key = bounds_until(cycle.end) | Key::from(!cycle.rows[0]);
             let left = basis.insert(&rows, key, &mut Expiry(cycle.start)).map(birth);
@@ -246,21 +299,6 @@ impl<'a> Spells<'a> {
         bars.sort_unstable();
         bars
     }
-}
-
-/// Sorts rows, and sums them over Z/2.
-fn cancel_pairs(rows: &mut Vec<Row>) {
-    rows.sort_unstable();
-    let mut kept = 0;
-    for at in 0..rows.len() {
-        if kept > 0 && rows[kept - 1] == rows[at] {
-            kept -= 1;
-        } else {
-            rows[kept] = rows[at];
-            kept += 1;
-        }
-    }
-    rows.truncate(kept);
 }
 
 /// Notes where a cycle settles.

@@ -31,7 +31,7 @@ pub struct Graph {
 impl Graph {
     pub fn reset(&mut self, cells: u32) {
         self.neighbours.iter_mut().for_each(Vec::clear);
-        self.neighbours.resize(cells as usize, Vec::new());
+        self.neighbours.resize_with(cells as usize, || Vec::with_capacity(32));
         self.earliest.clear();
         self.earliest.resize(cells as usize, u32::MAX);
         self.alone_from.clear();

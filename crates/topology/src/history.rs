@@ -105,31 +105,31 @@ impl History {
 
 /// Builds a list of spells, which starts empty, from pieces that come in order of `start`.
 pub struct Joiner {
-    /// Where each simplex's latest spell is in the list.
-    latest: Vec<u32>,
+    /// For each simplex, the first step that its latest spell does not reach, and where that spell is in the list.
+    latest: Vec<(u32, u32)>,
     gap: u32,
 }
 
 impl Joiner {
     /// The table of `simplices` grows if more turn up.
     pub fn new(simplices: usize, gap: u32) -> Self {
-        Self { latest: vec![u32::MAX; simplices], gap }
+        Self { latest: vec![(0, 0); simplices], gap }
     }
 
     /// Starts a spell, unless the simplex is still there or left at most `gap` steps ago: then `piece` decides
     /// when it leaves.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, spells: &mut Vec<Spell>, piece: Spell) {
         if self.latest.len() <= piece.simplex as usize {
-            self.latest.resize(2 * piece.simplex as usize + 1, u32::MAX);
+            self.latest.resize(2 * piece.simplex as usize + 1, (0, 0));
         }
-        let latest = &mut self.latest[piece.simplex as usize];
-        match spells.get_mut(*latest as usize) {
-            Some(spell) if piece.start.saturating_sub(self.gap) <= spell.end => spell.end = piece.end,
-            _ => {
-                *latest = spells.len() as u32;
-                spells.push(piece);
-            }
+        let (clear, at) = &mut self.latest[piece.simplex as usize];
+        if piece.start < *clear {
+            spells[*at as usize].end = piece.end;
+        } else {
+            *at = spells.len() as u32;
+            spells.push(piece);
         }
+        *clear = (piece.end + 1).saturating_add(self.gap);
     }
 }

@@ -5,4 +5,5 @@ pub mod clique;
 pub mod exponential;
 pub mod own;
 pub mod rules;
-pub mod window;
+pub mod tetrahedra;
+mod window;

@@ -10,7 +10,7 @@ use transience_core::random::Rng;
 
 use crate::cofiring::{Triangles, cofirings};
 use crate::forgetting::exponential::Lifetimes;
-use crate::forgetting::{capacity, clique, own, window};
+use crate::forgetting::{capacity, clique, own, tetrahedra, window};
 use crate::groups::Groups;
 use crate::history::{History, NEVER};
 use crate::limits::TooLarge;
@@ -113,6 +113,8 @@ impl Memory {
         }
         if self.rule.clique {
             clique::fill(&mut self.held, self.is_whole)?;
+        } else if self.listed == Triangles::All && !self.is_whole {
+            tetrahedra::prune(&mut self.held);
         }
         Ok(&self.held)
     }
@@ -139,10 +141,15 @@ impl Memory {
         self.redundant_from.truncate(kept);
     }
 
-    /// The co-firings, joined across `gap`. Their numbering moves to `held`.
+    /// The co-firings, joined across `gap`.
+    pub fn firings(&self, gap: u32) -> Result<History, TooLarge> {
+        cofirings(&self.groups, self.listed, gap)
+    }
+
+    /// The same, but their numbering moves to `held`.
     fn number(&mut self, gap: u32) -> Result<History, TooLarge> {
         (self.joined, self.held, self.joined_for) = (History::default(), History::default(), u32::MAX);
-        let mut firings = cofirings(&self.groups, self.listed, gap)?;
+        let mut firings = self.firings(gap)?;
         (self.held.ends, self.held.sides) = (take(&mut firings.ends), take(&mut firings.sides));
         (self.held.cells, self.held.steps) = (firings.cells, firings.steps);
         Ok(firings)
@@ -216,6 +223,16 @@ mod tests {
             }
             prop_assert_eq!(changes.next(), None);
         }
+    }
+
+    #[test]
+    fn under_decay_a_group_that_is_never_forgotten_needs_only_a_cone() {
+        let mut groups = Groups::new(10);
+        groups.push(&Vec::from_iter(0..10));
+        let rule = Rule { forgetting: Forgetting::Exponential { seed: 1, name: [0, 0] }, clique: false };
+        let counts = [Memory::whole, Memory::for_loops]
+            .map(|memory| memory(&groups, &rule).history(5).unwrap().triangles.len());
+        assert_eq!(counts, [120, 36]);
     }
 
     #[test]

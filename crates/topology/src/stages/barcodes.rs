@@ -10,7 +10,7 @@ use transience_core::stage::{Many, Shared, Stage};
 use crate::activity::Activity;
 use crate::barcode::Barcode;
 use crate::bottleneck::{Matcher, half_steps};
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, LANES};
 use crate::distances::Distances;
 use crate::forgetting::rules::Rule;
 use crate::groups::Groups;
@@ -49,7 +49,8 @@ impl Stage for Zigzag {
     type Output = Barcode;
 
     fn run(&self, groups: Shared<Groups>) -> Result<Barcode> {
-        groups.prepared(self.rule.clone(), |groups| Sweep::new(&groups, &self.rule))?.barcode(self.tau)
+        let taus = groups.tasks();
+        groups.prepared(self.rule.clone(), |groups| Sweep::new(&groups, &self.rule, taus))?.barcode(self.tau)
     }
 }
 
@@ -65,9 +66,13 @@ impl Stage for Compare {
     fn run(&self, barcodes: Many<Barcode>) -> Result<Distances> {
         let diagrams = barcodes.map(|barcode| Ok(Diagram::of_steps(&barcode?.bars)));
         let (diagrams, mut matcher) = (diagrams.collect::<Result<Vec<_>>>()?, Matcher::default());
+        // Each barcode's distances from the last few whose pairs are done give a floor, by the triangle inequality.
+        let mut known = vec![[0i32; LANES]; diagrams.len()];
         Ok(Distances::new(diagrams.len(), |a, b| {
             checkpoint();
-            half_steps(&mut matcher, &diagrams[a], &diagrams[b], 0) as u32
+            let floor = known[a].iter().zip(known[b]).fold(0, |floor, (a, b)| floor.max((a - b).abs()));
+            known[b][a % LANES] = half_steps(&mut matcher, &diagrams[a], &diagrams[b], floor);
+            known[b][a % LANES] as u32
         }))
     }
 }
