@@ -87,12 +87,12 @@ pub fn check(store: &Store, rehash: Rehash) -> Result<Vec<Damage>> {
 }
 
 fn damage_in(pack: &Pack) -> Result<Option<Damage>> {
-    let Some(file) = pack.file()? else { return Ok(None) };
-    let length = file.metadata().map_or(0, |file| file.len());
+    let Some(mut file) = pack.file()? else { return Ok(None) };
+    let length = std::fs::metadata(&pack.path).map_or(0, |file| file.len());
     let fault = if length < pack.length() { "cut short" } else { "damaged" };
     let mut damage = Damage { path: pack.path.clone(), fault, stages: BTreeSet::new(), lost: Vec::new() };
     for (record, offset) in pack.records().filter(|(record, _)| record.length.is_some()) {
-        if pack.read(&file, record, offset)?.is_none() {
+        if pack.read(&mut file, record, offset)?.is_none() {
             damage.stages.insert(pack.stage(record).to_owned());
             damage.lost.push(record.content);
         }

@@ -8,3 +8,4 @@ pub mod pack;
 pub mod receipt;
 #[expect(clippy::module_inception, reason = "folder roots only list their files")]
 pub mod store;
+pub mod window;

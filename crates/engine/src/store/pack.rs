@@ -10,7 +10,6 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use bincode::config::{Configuration, Fixint, LittleEndian};
@@ -19,6 +18,7 @@ use transience_core::error::{Error, Result};
 use transience_core::hash::Hash;
 
 use crate::files::{self, cannot};
+use crate::store::window::Window;
 
 pub const FORMAT: u32 = 1;
 const MAGIC: &[u8; 8] = b"TRNSPACK";
@@ -108,23 +108,22 @@ impl Pack {
     }
 
     /// `None` if the file has gone.
-    pub fn file(&self) -> Result<Option<File>> {
-        present(File::open(&self.path), &self.path)
+    pub fn file(&self) -> Result<Option<Window>> {
+        present(File::open(&self.path).map(Window::new), &self.path)
     }
 
     /// An artifact; `None` if it is not whole.
-    pub fn read(&self, file: &File, record: &Record, offset: u64) -> Result<Option<Vec<u8>>> {
-        let mut bytes = vec![0; record.length.unwrap_or(0) as usize];
-        let read = present(file.read_exact_at(&mut bytes, offset), &self.path)?;
-        Ok(read.filter(|()| Hash::of(&bytes) == record.content).map(|()| bytes))
+    pub fn read(&self, file: &mut Window, record: &Record, offset: u64) -> Result<Option<Vec<u8>>> {
+        let read = present(file.read(offset, record.length.unwrap_or(0) as usize), &self.path)?;
+        Ok(read.filter(|bytes| Hash::of(bytes) == record.content))
     }
 
     /// A new pack of all that is whole in this one.
     pub fn salvage(&self) -> Result<Draft> {
         let mut draft = Draft::default();
-        let Some(file) = self.file()? else { return Ok(draft) };
+        let Some(mut file) = self.file()? else { return Ok(draft) };
         for (record, offset) in self.records() {
-            let artifact = if record.length.is_some() { self.read(&file, record, offset)? } else { None };
+            let artifact = if record.length.is_some() { self.read(&mut file, record, offset)? } else { None };
             if artifact.is_some() == record.length.is_some() {
                 draft.push(self.stage(record), record.key, record.content, artifact);
             }

@@ -23,6 +23,7 @@ use crate::results::publish::Source;
 use crate::store::format;
 use crate::store::ledger::{Ledger, Stamp};
 use crate::store::pack::{self, Draft, Pack};
+use crate::store::window::Window;
 use crate::watcher::Watcher;
 
 /// A pack is written at this size or this age, which bounds memory and what a kill can lose.
@@ -212,7 +213,7 @@ impl Source for Store {
 /// Reads the artifacts of one store, keeping the last pack open.
 #[derive(Default)]
 pub struct Reader {
-    open: Option<(u32, File)>,
+    open: Option<(u32, Window)>,
 }
 
 impl Reader {
@@ -224,7 +225,7 @@ impl Reader {
         if self.open.as_ref().is_none_or(|(open, _)| *open != number) {
             self.open = pack.file()?.map(|file| (number, file));
         }
-        let Some((_, file)) = &self.open else { return Ok(None) };
+        let Some((_, file)) = &mut self.open else { return Ok(None) };
         pack.read(file, &pack.index.records[record as usize], offset)
     }
 }
