@@ -156,7 +156,9 @@ impl Ziggurat {
     fn beyond(&self, bits: u64, x: f64, rng: &mut Rng) -> f64 {
         let layer = bits as usize % LAYERS;
         if layer > 0 {
-            let is_under = rng.between(self.heights[layer], self.heights[layer + 1]) < bell(x);
+            let (y, roughly) =
+                (rng.between(self.heights[layer], self.heights[layer + 1]), (-0.5 * x * x).exp());
+            let is_under = y < if (y - roughly).abs() > CLEAR { roughly } else { bell(x) };
             return if is_under { x } else { rng.normal() };
         }
         loop {

@@ -5,6 +5,7 @@ use std::cell::{RefCell, RefMut};
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -72,10 +73,16 @@ pub fn decode<T: bincode::Decode<()>>(bytes: &[u8]) -> Result<T> {
 pub struct Feed {
     pub load: Rc<dyn Fn(usize) -> Result<Vec<u8>>>,
     pub unread: Range<usize>,
-    /// What the tasks of a batch keep for one another.
-    pub shared: Rc<RefCell<Option<Box<dyn Any>>>>,
-    /// How many tasks of the batch are left, with this one.
-    pub tasks: usize,
+    pub batch: Rc<Batch>,
+    /// The task's place in it.
+    pub turn: usize,
+}
+
+/// Tasks of one stage that run once each, in turn.
+pub struct Batch {
+    pub stages: Vec<Arc<dyn Any + Send + Sync>>,
+    /// What they keep for one another.
+    pub kept: RefCell<Option<Box<dyn Any>>>,
 }
 
 impl Feed {
@@ -154,9 +161,10 @@ impl<T: Artifact> Input for Shared<T> {
 }
 
 impl<T: Artifact> Shared<T> {
-    /// How many tasks may yet share the work. It may choose a method, but must not change a result.
-    pub fn tasks(&self) -> usize {
-        self.0.tasks
+    /// The tasks that may yet share the work, this one first. They may choose a method, but must not change a result.
+    pub fn company<S: Stage>(&self) -> impl ExactSizeIterator<Item = &S> {
+        let stages = self.0.batch.stages[self.0.turn..].iter();
+        stages.map(|stage| stage.downcast_ref().expect("a batch is of the stage that asks"))
     }
 
     /// What `make` gives. It is made again whenever `parameters`, which must be all else that `make`
@@ -166,7 +174,7 @@ impl<T: Artifact> Shared<T> {
         parameters: P,
         make: impl FnOnce(T) -> W,
     ) -> Result<RefMut<'_, W>> {
-        let mut kept = self.0.shared.borrow_mut();
+        let mut kept = self.0.batch.kept.borrow_mut();
         let last = kept.as_ref().and_then(|last| last.downcast_ref::<(P, W)>());
         if last.is_none_or(|last| last.0 != parameters) {
             // First, so that memory never holds both.

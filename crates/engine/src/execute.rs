@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use transience_core::error::{Error, Result};
 use transience_core::hash::Hash;
-use transience_core::stage::Feed;
+use transience_core::stage::{Batch, Feed};
 
 use crate::plan::{Plan, TaskId};
 use crate::state::State;
@@ -41,6 +41,9 @@ pub type Faults = Vec<(TaskId, Error)>;
 
 /// A task, with its artifact's hash and the seconds that it took.
 type Outcome = (TaskId, Result<(Hash, f32)>);
+
+/// A batch tells the watcher of no less work than this at a time, as telling can take longer than a task.
+const NOTICEABLE: u64 = 1000;
 
 pub struct Engine<'a> {
     pub plan: &'a Plan,
@@ -144,9 +147,12 @@ impl Engine<'_> {
     }
 
     fn run(&self, batch: &[TaskId], state: &State, may_fail: MayFail) -> Result<Vec<Outcome>, Failure> {
-        let (reader, shared) = (Rc::new(RefCell::new(Reader::default())), Rc::default());
+        let reader = Rc::new(RefCell::new(Reader::default()));
+        let stages = batch.iter().map(|&task| self.plan.step_of(task).value.clone()).collect();
+        let shared = Rc::new(Batch { stages, kept: RefCell::default() });
         self.store.watcher.started(self.plan.step_of(batch[0]).stage.name);
-        let run = |(done, &task): (usize, &TaskId)| {
+        let mut untold = 0;
+        let run = |(turn, &task): (usize, &TaskId)| {
             if self.store.watcher.is_cancelled() {
                 return Err(cancelled().into());
             }
@@ -166,8 +172,7 @@ impl Engine<'_> {
                     .help("run `transience verify`, and check the disk")
                 })
             });
-            let artifact =
-                (step.run)(Feed { load, unread, shared: Rc::clone(&shared), tasks: batch.len() - done });
+            let artifact = (step.run)(Feed { load, unread, batch: shared.clone(), turn });
             let artifact = match artifact {
                 Ok(artifact) => artifact,
                 Err(error) if error.is_bad_input() && !lost.get() && may_fail(task) => {
@@ -177,7 +182,10 @@ impl Engine<'_> {
             };
             let key = state.of(task).key.expect("earlier layers are done");
             let content = self.store.put(step.stage.name, key, artifact)?;
-            self.store.watcher.advanced(step.stage.cost);
+            untold += step.stage.cost;
+            if untold >= NOTICEABLE || turn + 1 == batch.len() {
+                self.store.watcher.advanced(std::mem::take(&mut untold));
+            }
             Ok((task, Ok((content, started.elapsed().as_secs_f32()))))
         };
         batch.iter().enumerate().map(run).collect()

@@ -1,6 +1,8 @@
 //! The graph of tasks. A task that two experiments ask for is in it once.
 
+use std::any::Any;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
@@ -40,6 +42,8 @@ type Run = dyn Fn(Feed) -> Result<Vec<u8>> + Send + Sync;
 pub struct Step {
     pub stage: StageInfo,
     hash: Hash,
+    /// The `Stage` itself.
+    pub value: Arc<dyn Any + Send + Sync>,
     pub run: Box<Run>,
 }
 
@@ -84,6 +88,8 @@ impl Plan {
 
     pub fn step<S: Stage>(&mut self, stage: S) -> StepId {
         let parameters = serde_json::to_string(&stage).expect("parameters are plain data");
+        let stage = Arc::new(stage);
+        let value = stage.clone();
         let run = move |mut feed: Feed| stage.run(S::Input::take(&mut feed)?)?.into_bytes();
         let type_name = std::any::type_name::<S>();
         let info = StageInfo {
@@ -93,14 +99,20 @@ impl Plan {
             cost: S::COST,
             batch: S::BATCH,
         };
-        self.add_step(info, &parameters, Box::new(run))
+        self.add_step(info, &parameters, value, Box::new(run))
     }
 
-    fn add_step(&mut self, stage: StageInfo, parameters: &str, run: Box<Run>) -> StepId {
+    fn add_step(
+        &mut self,
+        stage: StageInfo,
+        parameters: &str,
+        value: Arc<dyn Any + Send + Sync>,
+        run: Box<Run>,
+    ) -> StepId {
         let hash =
             Hash::of(&[&stage.code.0, stage.type_name.as_bytes(), b"\0", parameters.as_bytes()].concat());
         *self.step_ids.entry(hash).or_insert_with(|| {
-            self.steps.push(Step { stage, hash, run });
+            self.steps.push(Step { stage, hash, value, run });
             StepId(self.steps.len() as u32 - 1)
         })
     }

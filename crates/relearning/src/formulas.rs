@@ -91,8 +91,9 @@ mod tests {
 
     fn deltas(first: &Associations, second: &Associations, sweep: &[Forgetting], seed: Seed) -> Vec<f64> {
         let learned = Learned::new(first, second.clone(), seed);
-        let weights = sweep.iter().map(|forgetting| learned.forget_and_relearn(forgetting, Rule::Projection));
-        weights.map(|outputs| FreeLunch::of(errors(first, 0, &outputs[0])).delta).collect()
+        let sweep = Vec::from_iter(sweep.iter().map(|&forgetting| (forgetting, Rule::Projection)));
+        let all = errors(first, &learned.forget_and_relearn(&sweep)).into_iter();
+        all.step_by(first.targets.rows().len()).map(|errors| FreeLunch::of(errors).delta).collect()
     }
 
     /// δ by seed and then by forgetting.

@@ -4,7 +4,8 @@ use bincode::{Decode, Encode};
 use transience_core::simd::dispatch;
 
 use crate::associations::Associations;
-use crate::matrix::{Matrix, dot};
+use crate::lanes::{Lanes, TOGETHER, dots, panel};
+use crate::matrix::Matrix;
 use crate::weights::Weights;
 
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
@@ -21,18 +22,28 @@ impl FreeLunch {
     }
 }
 
-/// One output unit's squared error on the `first` set, after forgetting and after relearning.
-pub fn errors(first: &Associations, output: usize, weights: &Weights) -> [f64; 2] {
-    [&weights.w1, &weights.w2].map(|weights| squared_error(&first.inputs, first.targets.row(output), weights))
+/// The squared errors on the `first` set, after forgetting and after relearning, of `weights` that go round and round
+/// the output units.
+pub fn errors(first: &Associations, weights: &[Weights]) -> Vec<[f64; 2]> {
+    let mut errors = Vec::with_capacity(weights.len());
+    let mut targets = first.targets.rows().cycle();
+    for some in weights.chunks(TOGETHER / 2) {
+        let vectors = panel(some[0].w1.len(), some.iter().flat_map(|one| [&one.w1[..], &one.w2]));
+        let twice = targets.by_ref().take(some.len()).flat_map(|targets| [targets; 2]);
+        let sums = squared_errors(&first.inputs, &panel(first.inputs.rows().len(), twice), &vectors);
+        errors.extend_from_slice(&sums.0.as_chunks().0[..some.len()]);
+    }
+    errors
 }
 
 dispatch! {
-    fn squared_error(inputs: &Matrix, targets: &[f64], weights: &[f64]) -> f64 {
-        let mut sum = 0.0;
-        for (x, target) in inputs.rows().zip(targets) {
-            let error = dot(x, weights) - target;
-            sum += error * error;
+    fn squared_errors(inputs: &Matrix, targets: &[Lanes], weights: &[Lanes]) -> Lanes {
+        let mut sums = Lanes::ZERO;
+        for (x, &targets) in inputs.rows().zip(targets) {
+            for (sum, error) in sums.0.iter_mut().zip(dots(x, weights).plus(-1.0, targets).0) {
+                *sum += error * error;
+            }
         }
-        sum
+        sums
     }
 }

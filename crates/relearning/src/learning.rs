@@ -39,27 +39,32 @@ impl Learned {
         let n = rows.first().map_or(0, |row| row.len());
         let lq = Lq::new(n, &rows);
         let mut rng = seed.stream("forgetting");
-        let unit = |(d1, d2): (&[f64], &[f64])| {
-            let coordinates = lq.coordinates(d2.iter().chain(d1).copied());
-            Unit { w0: lq.least_norm(&coordinates), coordinates, noise: Noise::draw(n, &mut rng) }
-        };
-        let units = first.targets.rows().zip(second.targets.rows()).map(unit).collect();
-        Self { second, lq, units }
+        let solve = |(d1, d2): (&[f64], &[f64])| lq.coordinates(d2.iter().chain(d1).copied());
+        let coordinates = Vec::from_iter(first.targets.rows().zip(second.targets.rows()).map(solve));
+        let learned = lq.least_norms(&Vec::from_iter(coordinates.iter().map(Vec::as_slice)));
+        let unit = |(coordinates, w0)| Unit { coordinates, w0, noise: Noise::draw(n, &mut rng) };
+        Self { second, lq, units: coordinates.into_iter().zip(learned).map(unit).collect() }
     }
 
-    /// The weights of each output unit.
-    pub fn forget_and_relearn(&self, forgetting: &Forgetting, rule: Rule) -> Vec<Weights> {
-        let weights = |(unit, d2): (&Unit, &[f64])| {
+    /// The weights of each output unit under the first forgetting and rule, then under the second, and so on.
+    pub fn forget_and_relearn(&self, sweep: &[(Forgetting, Rule)]) -> Vec<Weights> {
+        let units = || self.units.iter().zip(self.second.targets.rows());
+        let cases = || sweep.iter().flat_map(|case| units().map(move |unit| (case, unit)));
+        let mut all = Vec::from_iter(cases().map(|((forgetting, _), (unit, _))| {
             let w1 = forgetting.apply(&unit.w0, &unit.noise);
-            let w2 = match rule {
+            Weights { w0: unit.w0.clone(), w2: w1.clone(), w1 }
+        }));
+        let mut projected = Vec::with_capacity(all.len());
+        for (Weights { w0, w1, w2 }, (&(_, rule), (unit, d2))) in all.iter_mut().zip(cases()) {
+            match rule {
                 // Where nothing was forgotten, rounding error must not pass for a free lunch.
-                _ if w1 == unit.w0 => w1.clone(),
-                Rule::Projection => self.lq.project(&w1, &unit.coordinates[..d2.len()]),
-                Rule::Delta { epochs } => delta_rule::train(&w1, &self.second.inputs, d2, epochs),
-            };
-            Weights { w0: unit.w0.clone(), w1, w2 }
-        };
-        self.units.iter().zip(self.second.targets.rows()).map(weights).collect()
+                _ if w1 == w0 => {}
+                Rule::Projection => projected.push((&mut w2[..], &unit.coordinates[..d2.len()])),
+                Rule::Delta { epochs } => *w2 = delta_rule::train(w1, &self.second.inputs, d2, epochs),
+            }
+        }
+        self.lq.project(&mut projected);
+        all
     }
 }
 
@@ -77,8 +82,9 @@ mod tests {
 
     fn run(network: &Network, forgettings: &[Forgetting], rule: Rule) -> Vec<Vec<Weights>> {
         let (first, second) = (Associations::first(network, SEED), Associations::second(network, SEED));
-        let learned = Learned::new(&first, second, SEED);
-        forgettings.iter().map(|forgetting| learned.forget_and_relearn(forgetting, rule)).collect()
+        let sweep = Vec::from_iter(forgettings.iter().map(|&forgetting| (forgetting, rule)));
+        let all = Learned::new(&first, second, SEED).forget_and_relearn(&sweep);
+        all.chunks(network.outputs as usize).map(Vec::from).collect()
     }
 
     /// The nearest solution to `start`, by Gram–Schmidt on the equations.

@@ -10,6 +10,7 @@ pub mod delta_rule;
 pub mod forgetting;
 pub mod formulas;
 pub mod free_lunch;
+mod lanes;
 pub mod learning;
 pub mod lq;
 pub mod matrix;

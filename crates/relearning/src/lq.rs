@@ -3,20 +3,14 @@
 //! Q is a product of reflections, one for each row. In Q's coordinates the first k equations of
 //! Xw = d involve only the first k coordinates of w. So one factorisation gives both the solution of
 //! least norm and the projection onto the solutions of any leading rows.
-//!
-//! Rows are reflected sixteen at a time, one in each lane. No sum crosses lanes, so the result does
-//! not depend on the width of the processor's registers.
 
 use transience_core::simd::dispatch;
 
+use crate::lanes::{Lanes, TOGETHER, dots, lane, panel, subtract};
 use crate::matrix::dot;
 
+/// So many rows are reflected at a time.
 const LANES: usize = 16;
-
-/// One coordinate of sixteen vectors. A slice of these is a *panel*.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Lanes([f64; LANES]);
 
 pub struct Lq {
     n: usize,
@@ -31,7 +25,7 @@ impl Lq {
         let mut lq = Self { n, rows: Vec::with_capacity(n * rows.len()), diagonal: Vec::new() };
         // The last panel meets every reflection, so the short one goes first.
         for rows in rows.rchunks(LANES).rev() {
-            append_rows(&mut lq, &mut panel(n, rows), rows.len());
+            append_rows(&mut lq, &mut panel(n, rows.iter().copied()), rows.len());
         }
         lq
     }
@@ -45,28 +39,35 @@ impl Lq {
         solved
     }
 
-    /// The shortest vector with these leading coordinates.
-    pub fn least_norm(&self, coordinates: &[f64]) -> Vec<f64> {
-        let mut vector = coordinates.to_vec();
-        vector.resize(self.n, 0.0);
-        change_basis(self, &mut (0..coordinates.len()).rev(), &mut vector);
-        vector
+    /// For each of equally long lists of leading coordinates, the shortest vector that has them.
+    pub fn least_norms(&self, coordinates: &[&[f64]]) -> Vec<Vec<f64>> {
+        let mut vectors = Vec::with_capacity(coordinates.len());
+        for some in coordinates.chunks(TOGETHER) {
+            let mut panel = panel(self.n, some.iter().copied());
+            change_basis(self, &mut (0..some[0].len()).rev(), &mut panel);
+            vectors.extend((0..some.len()).map(|index| lane(&panel, index).collect()));
+        }
+        vectors
     }
 
-    /// The nearest vector with these leading coordinates.
-    pub fn project(&self, vector: &[f64], coordinates: &[f64]) -> Vec<f64> {
-        let mut vector = vector.to_vec();
-        change_basis(self, &mut (0..coordinates.len()), &mut vector);
-        vector[..coordinates.len()].copy_from_slice(coordinates);
-        change_basis(self, &mut (0..coordinates.len()).rev(), &mut vector);
-        vector
+    /// Moves each vector to the nearest that has its leading coordinates, of which all have as many.
+    pub fn project(&self, vectors: &mut [(&mut [f64], &[f64])]) {
+        for some in vectors.chunks_mut(TOGETHER) {
+            let (mut moved, fixed) = (panel(self.n, some.iter().map(|one| &*one.0)), some[0].1.len());
+            change_basis(self, &mut (0..fixed), &mut moved);
+            moved[..fixed].copy_from_slice(&panel(fixed, some.iter().map(|one| one.1)));
+            change_basis(self, &mut (0..fixed).rev(), &mut moved);
+            for (index, (vector, _)) in some.iter_mut().enumerate() {
+                vector.iter_mut().zip(lane(&moved, index)).for_each(|(entry, new)| *entry = new);
+            }
+        }
     }
 
     #[inline(always)]
-    fn reflect(&self, k: usize, panel: &mut [Lanes]) {
+    fn reflect(&self, k: usize, panel: &mut [Lanes<LANES>]) {
         let (v, panel) = (&self.rows[k * self.n..][k..self.n], &mut panel[k..]);
         // Two running sums hide the latency of addition.
-        let (mut even, mut odd) = (Lanes([0.0; LANES]), Lanes([0.0; LANES]));
+        let (mut even, mut odd) = (Lanes::ZERO, Lanes::ZERO);
         let ((pairs, last), (v_pairs, v_last)) = (panel.as_chunks::<2>(), v.as_chunks::<2>());
         for (pair, v) in pairs.iter().zip(v_pairs) {
             even = even.plus(v[0], pair[0]);
@@ -75,43 +76,12 @@ impl Lq {
         if let ([last], [v]) = (last, v_last) {
             even = even.plus(*v, *last);
         }
-        let along_v = even.plus(1.0, odd);
-        for (lanes, &v) in panel.iter_mut().zip(v) {
-            *lanes = lanes.plus(-v, along_v);
-            // Keeps the compiler from vectorising across coordinates instead, with slow gathers.
-            std::hint::black_box(());
-        }
+        subtract(panel, even.plus(1.0, odd), v);
     }
-}
-
-impl Lanes {
-    #[inline(always)]
-    fn plus(mut self, factor: f64, other: Self) -> Self {
-        for lane in 0..LANES {
-            self.0[lane] += factor * other.0[lane];
-        }
-        self
-    }
-}
-
-/// Missing vectors are zero.
-fn panel(n: usize, vectors: &[&[f64]]) -> Vec<Lanes> {
-    let mut panel = vec![Lanes([0.0; LANES]); n];
-    for (index, vector) in vectors.iter().enumerate() {
-        for (lanes, &entry) in panel.iter_mut().zip(*vector) {
-            lanes.0[index] = entry;
-        }
-    }
-    panel
-}
-
-#[inline(always)]
-fn lane(panel: &[Lanes], index: usize) -> impl Iterator<Item = f64> {
-    panel.iter().map(move |lanes| lanes.0[index])
 }
 
 dispatch! {
-    fn append_rows(lq: &mut Lq, panel: &mut [Lanes], count: usize) {
+    fn append_rows(lq: &mut Lq, panel: &mut [Lanes<LANES>], count: usize) {
         for k in 0..lq.diagonal.len() {
             lq.reflect(k, panel);
         }
@@ -132,13 +102,10 @@ dispatch! {
 
 dispatch! {
     /// Rising reflections go into Q's coordinates, and falling ones come back.
-    fn change_basis(lq: &Lq, reflections: &mut dyn Iterator<Item = usize>, vector: &mut [f64]) {
+    fn change_basis(lq: &Lq, reflections: &mut dyn Iterator<Item = usize>, panel: &mut [Lanes]) {
         for k in reflections {
-            let (v, tail) = (&lq.rows[k * lq.n..][k..lq.n], &mut vector[k..]);
-            let along_v = dot(v, tail);
-            for (entry, v) in tail.iter_mut().zip(v) {
-                *entry -= along_v * v;
-            }
+            let (v, tail) = (&lq.rows[k * lq.n..][k..lq.n], &mut panel[k..]);
+            subtract(tail, dots(v, tail), v);
         }
     }
 }

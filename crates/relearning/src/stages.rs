@@ -1,5 +1,7 @@
 //! seeds → weights → delta
 
+use std::collections::VecDeque;
+
 use bincode::{Decode, Encode};
 use serde::Serialize;
 use transience_core::error::Result;
@@ -54,6 +56,9 @@ pub struct Relearn {
 #[derive(Encode, Decode)]
 pub struct Relearned(Network, Vec<[f64; 2]>);
 
+/// A task also relearns for the next ones, until it has the weights of so many units: enough to fill the lanes.
+const UNITS_AHEAD: usize = 64;
+
 impl Stage for Relearn {
     const NAME: &str = "weights";
     const COST: u64 = 15;
@@ -62,13 +67,18 @@ impl Stage for Relearn {
     type Output = Relearned;
 
     fn run(&self, draw: Shared<Draw>) -> Result<Relearned> {
+        let company = draw.company::<Self>().map(|task| (task.forgetting, task.rule));
         let learn = |draw: Draw| {
             let first = draw.first();
-            (draw.network, draw.learn(&first), first)
+            (draw.network, draw.learn(&first), first, VecDeque::new())
         };
-        let (network, learned, first) = &*draw.prepared((), learn)?;
-        let outputs = learned.forget_and_relearn(&self.forgetting, self.rule).into_iter().enumerate();
-        Ok(Relearned(*network, outputs.map(|(output, weights)| errors(first, output, &weights)).collect()))
+        let (network, learned, first, ahead) = &mut *draw.prepared((), learn)?;
+        let outputs = network.outputs as usize;
+        if ahead.is_empty() {
+            let sweep = Vec::from_iter(company.take(UNITS_AHEAD.div_ceil(outputs)));
+            *ahead = errors(first, &learned.forget_and_relearn(&sweep)).into();
+        }
+        Ok(Relearned(*network, ahead.drain(..outputs).collect()))
     }
 }
 
@@ -161,8 +171,9 @@ impl Stage for TwoWeights {
         let Relearn { forgetting, rule } = &self.0;
         let (first, second) = (draw.first(), Associations::second(&draw.network, draw.seed));
         let signed = |first: &Associations| {
-            let weights = draw.learn(first).forget_and_relearn(forgetting, *rule).swap_remove(0);
-            Signed { d1: first.targets.row(0)[0], errors: FreeLunch::of(errors(first, 0, &weights)), weights }
+            let mut weights = draw.learn(first).forget_and_relearn(&[(*forgetting, *rule)]);
+            let errors = FreeLunch::of(errors(first, &weights)[0]);
+            Signed { d1: first.targets.row(0)[0], errors, weights: weights.swap_remove(0) }
         };
         Ok(Geometry {
             x1: first.inputs.row(0).into(),

@@ -49,7 +49,7 @@ impl Stage for Zigzag {
     type Output = Barcode;
 
     fn run(&self, groups: Shared<Groups>) -> Result<Barcode> {
-        let taus = groups.tasks();
+        let taus = groups.company::<Self>().len();
         groups.prepared(self.rule.clone(), |groups| Sweep::new(&groups, &self.rule, taus))?.barcode(self.tau)
     }
 }
