@@ -41,8 +41,10 @@ impl BitTree {
             let at = row as usize / 64;
             cancelled += (words[at] >> (row % 64)) as usize & 1;
             words[at] ^= 1 << (row % 64);
+            if middle[at / 64] == 0 {
+                top[at / 4096] |= 1 << (at / 64 % 64);
+            }
             middle[at / 64] |= 1 << (at % 64);
-            top[at / 4096] |= 1 << (at / 64 % 64);
             end = end.max(at + 1);
         }
         (self.len, self.end) = (self.len + rows.len() - 2 * cancelled, end);

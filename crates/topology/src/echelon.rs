@@ -7,16 +7,14 @@
 use std::hint::select_unpredictable as select;
 
 use crate::bit_tree::BitTree;
+use crate::short_cycle::{MOST, ShortCycle};
 
 pub type Row = u32;
 
 /// Closes every list of rows, so that adding two needs no test of their lengths.
 pub const END: Row = Row::MAX;
-/// Nine columns in ten have no more rows than this after the pivot.
-const SHORT: usize = 8;
-/// Two cycles with more rows than this between them are not worth copying into a sum. The small complexes of tests
-/// must meet such cycles too.
-const LONG: usize = if cfg!(test) { 9 } else { 28 };
+/// Cycles with so many rows between them go in a bit tree. The small complexes of tests must meet such cycles too.
+const LONG: usize = if cfg!(test) { 9 } else { MOST };
 /// The `start` of a column that is in `Echelon::packed`.
 const PACKED: usize = usize::MAX;
 
@@ -59,6 +57,7 @@ pub struct Echelon<Key> {
     /// Above every row and tag.
     limit: usize,
     remainder: Vec<Row>,
+    short: ShortCycle,
     long: BitTree,
     /// By pivot, the rows after it as bits, for long columns whose rows lie close together.
     packed: Vec<Box<[u64]>>,
@@ -88,7 +87,13 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         // Most often the pivot is new.
         if let Some(column) = self.columns.get_mut(cycle[0] as usize).filter(|column| column.len == 0) {
             *column = Column { key, len: cycle.len() as u32, start: self.rows.len() };
-            self.rows.extend(cycle[1..].iter().copied().chain([END]));
+            match cycle.len() - 1 {
+                // A copy of fixed length needs no loop.
+                last @ 0..4 => {
+                    self.rows.extend([1, 2, 3, 4].map(|at| select(at <= last, cycle[at.min(last)], END)))
+                }
+                _ => self.rows.extend(cycle[1..].iter().copied().chain([END])),
+            }
             observer.settled(cycle[0]);
             return None;
         }
@@ -97,61 +102,51 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
 
     /// Carries the cycle down the basis. Of two that meet at a pivot, the senior stays.
     fn reduce<O: Observer<Key>>(&mut self, cycle: &[Row], mut key: Key, observer: &mut O) -> Option<Key> {
-        let [carried, sum] = &mut [[END; LONG]; 2];
-        let (mut carried, mut sum, mut len) = (carried, sum, cycle.len() + 1);
-        // The edges of graphs and triangles need no call.
-        match *cycle {
-            [a, b] => carried[..2].copy_from_slice(&[a, b]),
-            [a, b, c] => carried[..3].copy_from_slice(&[a, b, c]),
-            _ if len <= LONG => carried[..len - 1].copy_from_slice(cycle),
-            _ => return self.reduce_long(cycle, key, observer),
+        if cycle.len() >= LONG {
+            cycle.clone_into(&mut self.remainder);
+            return self.reduce_long(key, observer);
         }
-        while let Some(column) = self.columns.get_mut(carried[0] as usize) {
-            let resident = *column;
-            if len + resident.len as usize > LONG || O::PACKS && resident.start == PACKED {
-                return self.reduce_long(&carried[..len - 1], key, observer);
+        self.short.set(cycle);
+        while let Some(column) = self.columns.get_mut(self.short.pivot() as usize) {
+            let (resident, pivot, len) = (*column, self.short.pivot(), self.short.rows().len());
+            if len + resident.len as usize >= LONG || O::PACKS && resident.start == PACKED {
+                self.short.rows().clone_into(&mut self.remainder);
+                return self.reduce_long(key, observer);
             }
-            let displaces = if O::SHORTER_STAYS { len <= resident.len as usize } else { key < resident.key };
+            let displaces = if O::SHORTER_STAYS { len < resident.len as usize } else { key < resident.key };
             if resident.len == 0 || displaces {
-                *column = Column { key, len: len as u32 - 1, start: self.rows.len() };
-                // A copy of fixed length needs no call.
-                if len <= SHORT + 1 {
-                    self.rows.extend_from_slice(&carried[1..=SHORT]);
-                    self.rows.truncate(column.start + len - 1);
-                } else {
-                    self.rows.extend_from_slice(&carried[1..len]);
-                }
+                *column = Column { key, len: len as u32, start: self.rows.len() };
+                self.short.store(&mut self.rows);
                 if resident.len == 0 {
-                    observer.settled(carried[0]);
+                    observer.settled(pivot);
                     return None;
                 } else if observer.knows_redundant(resident.key) {
                     return Some(resident.key);
                 }
             }
-            observer.added(carried[0], displaces, len + resident.len as usize);
+            observer.added(pivot, displaces, len + 1 + resident.len as usize);
             key = key.max(resident.key);
-            len = add(&carried[1..], &self.rows[resident.start..], sum);
-            (carried, sum) = (sum, carried);
+            let tail = &self.rows[resident.start..][..resident.len as usize];
+            // Unless it cancels, this is the next pivot, whose column can be on its way meanwhile.
+            if let Some(next) = self.columns.get(self.short.second().min(tail[0]) as usize) {
+                std::hint::black_box(self.rows.get(next.start).copied());
+            }
+            self.short.eliminate(tail);
         }
         self.remainder.clear();
-        self.remainder.extend(carried[..len - 1].iter().copied());
+        self.remainder.extend(self.short.rows().iter().copied());
         Some(key)
     }
 
-    /// The same with the cycle in `long`, where a sum costs only the resident's length.
-    fn reduce_long<O: Observer<Key>>(
-        &mut self,
-        cycle: &[Row],
-        mut key: Key,
-        observer: &mut O,
-    ) -> Option<Key> {
-        self.remainder.clear();
+    /// The same for the cycle in `remainder`. It moves to `long`, where a sum costs only the resident's length.
+    fn reduce_long<O: Observer<Key>>(&mut self, mut key: Key, observer: &mut O) -> Option<Key> {
+        let mut pivot = self.remainder[0];
         self.long.reserve(self.limit);
-        self.long.add(cycle);
+        self.long.add(&self.remainder);
+        self.remainder.clear();
         if O::PACKS {
             self.packed.resize_with(self.columns.len(), Box::default);
         }
-        let mut pivot = cycle[0];
         while let Some(first) = self.long.pop_first(pivot) {
             pivot = first;
             let Some(&resident) = self.columns.get(pivot as usize) else {

@@ -52,6 +52,7 @@ mod reference;
 pub mod rips;
 #[doc(hidden)]
 pub mod shifts;
+mod short_cycle;
 #[doc(hidden)]
 pub mod stages;
 #[doc(hidden)]
