@@ -10,7 +10,7 @@ pub struct Bars {
     /// By dimension, if it is wanted. The birth is in the high half, so that the numbers sort as bars do.
     found: Vec<Option<Vec<u64>>>,
     /// The time after the last event.
-    end: Time,
+    pub(super) end: Time,
     /// Present if cycles are wanted, which they can be for one dimension at a time. It then takes the bars.
     pub trace: Option<Box<Trace>>,
 }
@@ -46,11 +46,18 @@ impl Bars {
         self
     }
 
+    /// The birth and death of each bar.
+    pub(super) fn by_dimension(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = [Time; 2]>)> {
+        let found = self.found.iter().map(|found| found.as_deref().unwrap_or_default());
+        found.map(|found| found.iter().map(|&bar| [(bar >> 32) as Time, bar as Time])).enumerate()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Interval> {
-        self.found.iter().enumerate().flat_map(move |(dimension, found)| {
-            found.iter().flatten().map(move |&bar| {
-                let (birth, death) = ((bar >> 32) as usize, bar as Time);
-                Interval { dimension, birth, death: (death < self.end).then_some(death as usize) }
+        self.by_dimension().flat_map(move |(dimension, bars)| {
+            bars.map(move |[birth, death]| Interval {
+                dimension,
+                birth: birth as usize,
+                death: (death < self.end).then_some(death as usize),
             })
         })
     }

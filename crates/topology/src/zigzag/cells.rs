@@ -69,7 +69,13 @@ impl Layer {
 
     #[inline(always)]
     pub fn facets(&self, cell: Cell) -> &[Cell] {
-        &self.facets[cell as usize * self.width..][..self.width]
+        self.facets_of_width(cell, self.width)
+    }
+
+    /// For a caller that knows the `width` when it is compiled.
+    #[inline(always)]
+    pub fn facets_of_width(&self, cell: Cell, width: usize) -> &[Cell] {
+        &self.facets[cell as usize * width..][..width]
     }
 
     /// Turns a row into a key, of which the longest-lasting cell has the least, and a key back into its row.
@@ -77,3 +83,20 @@ impl Layer {
         self.len() - 1 - row
     }
 }
+
+/// Gives the usual numbers of facets or vertices a copy of `work` each, whose loops are unrolled.
+macro_rules! unrolled {
+    ($items:ident => $work:expr) => {
+        unrolled!($items => $work, 2 3 4 5 6)
+    };
+    ($items:ident => $work:expr, $($width:literal)+) => {
+        match $items.len() {
+            $($width => {
+                let $items = &$items[..$width];
+                $work
+            })+
+            _ => $work,
+        }
+    };
+}
+pub(super) use unrolled;

@@ -11,17 +11,20 @@ const BLOCK: usize = 1 << 16;
 pub fn write_csv(bars: &Bars, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(b"dim,birth,death\n")?;
     let (mut text, mut end) = (vec![0; BLOCK + 64], 0);
-    bars.iter().try_for_each(|bar| {
-        text[end..end + 2].copy_from_slice(&[b'0' + bar.dimension as u8 % 10, b',']);
-        end += if bar.dimension < 10 { 2 } else { decimal(bar.dimension as u32, b',', &mut text[end..]) };
-        end += decimal(bar.birth as u32, b',', &mut text[end..]);
-        text[end..end + 4].copy_from_slice(b"inf\n");
-        end += bar.death.map_or(4, |death| decimal(death as u32, b'\n', &mut text[end..]));
-        if end >= BLOCK {
-            out.write_all(&text[..std::mem::take(&mut end)])?;
+    for (dimension, of_dimension) in bars.by_dimension() {
+        let mut start = [0; 16];
+        let started = decimal(dimension as u32, b',', &mut start);
+        for [birth, death] in of_dimension {
+            let line = &mut text[end..end + 64];
+            line[..16].copy_from_slice(&start);
+            let born = started + decimal(birth, b',', &mut line[started..][..16]);
+            line[born..born + 4].copy_from_slice(b"inf\n");
+            end += born + if death < bars.end { decimal(death, b'\n', &mut line[born..][..16]) } else { 4 };
+            if end >= BLOCK {
+                out.write_all(&text[..std::mem::take(&mut end)])?;
+            }
         }
-        io::Result::Ok(())
-    })?;
+    }
     out.write_all(&text[..end])
 }
 
@@ -45,6 +48,7 @@ pub fn write_diagrams(
 #[inline(always)]
 fn decimal(number: u32, mark: u8, text: &mut [u8]) -> usize {
     if number >= 100_000_000 {
+        std::hint::cold_path();
         let digits = format!("{number}{}", char::from(mark));
         text[..digits.len()].copy_from_slice(digits.as_bytes());
         return digits.len();

@@ -2,7 +2,7 @@
 
 use transience_core::halt::checkpoint;
 
-use super::cells::{Cell, Key, Layer};
+use super::cells::{Cell, Key, Layer, unrolled};
 use super::chains::{Chain, Chains};
 use super::forest::Forest;
 use super::race::{Overtaken, Race};
@@ -46,6 +46,8 @@ impl Pass {
         let idle = idle(layer, layers.get(dimension + 1));
         let cells = (0..layer.len()).filter(|&cell| !idle[cell as usize]);
         pass.loose = layer.cell.iter().map(|&cell| !idle[cell as usize]).collect();
+        pass.negative.reserve(below.len() as usize);
+        pass.circuits.reserve(layer.len() as usize);
         let mut record = |cell, closed| match closed {
             Some((key, cycle)) => {
                 pass.loose[layer.reversed(key) as usize] = false;
@@ -87,22 +89,6 @@ impl Pass {
 /// Stands for a facet that is left out.
 pub const NO_ROW: Row = Row::MAX;
 
-/// Gives the usual widths a copy of `work` each, whose loops are unrolled.
-macro_rules! unrolled {
-    ($facets:ident => $work:expr) => {
-        unrolled!($facets => $work, 2 3 4 5 6)
-    };
-    ($facets:ident => $work:expr, $($width:literal)+) => {
-        match $facets.len() {
-            $($width => {
-                let $facets = &$facets[..$width];
-                $work
-            })+
-            _ => $work,
-        }
-    };
-}
-
 /// Sorts the `rows` of some facets into `room`, by an insertion with no branch to mispredict.
 #[inline(always)]
 pub fn boundary_of<'a>(facets: &[Cell], rows: &[Row], room: &'a mut [Row]) -> &'a [Row] {
@@ -118,19 +104,29 @@ pub fn boundary_of<'a>(facets: &[Cell], rows: &[Row], room: &'a mut [Row]) -> &'
     &room[..count]
 }
 
-/// The cells that are, among the facets of some cell, both the last to enter and the first to leave.
-/// The other facets make such a cell's boundary redundant for all its stay, and the cycle that it
-/// closes gets filled.
+/// The cells that a pass can leave out, which widens the apparent pairs of Bauer (2021). Each is the last to enter
+/// among the facets of some cell, so it closes a cycle that gets filled. It is also the first to leave among the facets
+/// of some cell, which have all entered before any cell next leaves. So at every moment of its stay, its boundary is a
+/// sum of those of other present cells.
 fn idle(layer: &Layer, above: Option<&Layer>) -> Vec<bool> {
-    let mut idle = vec![false; layer.len() as usize];
-    for facets in above.iter().flat_map(|above| (0..above.len()).map(|cell| above.facets(cell))) {
-        let extremes = |(youngest, first): (Cell, Row), &facet: &Cell| {
-            (youngest.max(facet), first.min(layer.row[facet as usize]))
-        };
-        let (youngest, first_out) = unrolled!(facets => facets.iter().fold((0, Row::MAX), extremes));
-        idle[youngest as usize] |= layer.row[youngest as usize] == first_out;
+    let mut roles = vec![[false; 2]; layer.len() as usize];
+    if let Some(above) = above {
+        let mut gone = 0;
+        let gone_before = Vec::from_iter(layer.inserted.iter().map(|&time| {
+            gone += layer.deleted[gone..].iter().take_while(|&&deleted| deleted <= time).count();
+            gone as Row
+        }));
+        for facets in (0..above.len()).map(|cell| above.facets(cell)) {
+            let extremes = |(youngest, first): (Cell, Row), &facet: &Cell| {
+                (youngest.max(facet), first.min(layer.row[facet as usize]))
+            };
+            let (youngest, first_out) = unrolled!(facets => facets.iter().fold((0, Row::MAX), extremes));
+            let (youngest, first_out) = (youngest as usize, layer.cell[first_out as usize] as usize);
+            roles[youngest][0] = true;
+            roles[first_out][1] |= gone_before[first_out] == gone_before[youngest];
+        }
     }
-    idle
+    roles.into_iter().map(|[closes, yields]| closes & yields).collect()
 }
 
 /// Follows a reduction, to know the chain of which each column is the boundary.

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use transience_core::halt::checkpoint;
 
-use super::cells::{Cell, Layer, Time};
+use super::cells::{Cell, Layer, Time, unrolled};
 use super::table::Table;
 use crate::echelon::Row;
 
@@ -65,8 +65,6 @@ pub struct Cells {
     /// The name of each cell of dimension 0.
     names: Vec<u64>,
     present: Vec<Present>,
-    /// Each vertex of the last event but its greatest, with the cell that ends there. Those are still present.
-    path: Vec<(u64, Cell)>,
     events: Time,
     sorted: Vec<u64>,
 }
@@ -75,10 +73,10 @@ impl Cells {
     /// Inserts or deletes a simplex. After an error, no more may follow.
     pub fn apply(&mut self, inserts: bool, simplex: &[u64]) -> Result<(), String> {
         checkpoint();
-        if simplex.is_empty() || simplex.windows(2).any(|pair| pair[0] >= pair[1]) {
-            return self.apply_unsorted(inserts, simplex);
-        }
-        self.apply_sorted(inserts, simplex)
+        unrolled!(simplex => match !simplex.is_empty() && simplex.is_sorted_by(|a, b| a < b) {
+            true => self.apply_sorted(inserts, simplex),
+            false => self.apply_unsorted(inserts, simplex),
+        })
     }
 
     #[inline(never)]
@@ -121,22 +119,11 @@ impl Cells {
         if dimension == 0 { Some(vertex) } else { self.present.get(dimension)?.cells.get(prefix, vertex) }
     }
 
-    fn find(&self, simplex: &[u64]) -> Option<Cell> {
-        simplex
-            .iter()
-            .enumerate()
-            .try_fold(EMPTY, |prefix, (dimension, &name)| self.child(dimension, prefix, name))
-    }
-
-    /// As `find`, from where the last event's `path` parts from this one.
     #[inline(always)]
-    fn walk(&mut self, simplex: &[u64]) -> Option<Cell> {
-        let shared = self.path.iter().zip(simplex).take_while(|(step, name)| step.0 == **name).count();
-        self.path.truncate(shared);
-        let mut cell = self.path.last().map_or(EMPTY, |step| step.1);
-        for &name in &simplex[shared..] {
-            cell = self.child(self.path.len(), cell, name)?;
-            self.path.push((name, cell));
+    fn find(&self, simplex: &[u64]) -> Option<Cell> {
+        let mut cell = EMPTY;
+        for (dimension, &name) in simplex.iter().enumerate() {
+            cell = self.child(dimension, cell, name)?;
         }
         Some(cell)
     }
@@ -144,7 +131,7 @@ impl Cells {
     #[inline(always)]
     fn insert(&mut self, simplex: &[u64]) -> Option<()> {
         let (&name, rest) = simplex.split_last()?;
-        let (dimension, prefix, last) = (rest.len(), self.walk(rest)?, self.vertices.get(name));
+        let (dimension, prefix, last) = (rest.len(), self.find(rest)?, self.vertices.get(name));
         if dimension == self.layers.len() {
             self.layers.push(Layer { dimension, width: dimension + 1, ..Layer::default() });
             self.present.push(Present::default());
@@ -158,7 +145,7 @@ impl Cells {
             (Some(below), Some(last)) => {
                 // Every other facet is a facet of the prefix, with the last vertex.
                 let present = &mut self.present[dimension - 1];
-                for &ridge in below.facets(prefix) {
+                for &ridge in below.facets_of_width(prefix, dimension) {
                     let facet = if dimension == 1 { last } else { present.cells.get(ridge, last)? };
                     present.cofacets[facet as usize] += 1;
                     layer.facets.push(facet);
@@ -178,7 +165,7 @@ impl Cells {
     #[inline(always)]
     fn delete(&mut self, simplex: &[u64]) -> Option<()> {
         let (&name, rest) = simplex.split_last()?;
-        let (dimension, prefix, last) = (rest.len(), self.walk(rest)?, self.vertices.get(name)?);
+        let (dimension, prefix, last) = (rest.len(), self.find(rest)?, self.vertices.get(name)?);
         let (lower, [present, ..]) = self.present.split_at_mut_checked(dimension)? else { return None };
         let cell = if dimension == 0 { last } else { present.cells.remove(prefix, last)? };
         if present.cofacets[cell as usize] > 0 {
@@ -188,7 +175,11 @@ impl Cells {
         let layer = &mut self.layers[dimension];
         leave(layer, cell, self.events);
         match lower.last_mut() {
-            Some(below) => layer.facets(cell).iter().for_each(|&facet| below.cofacets[facet as usize] -= 1),
+            Some(below) => {
+                for &facet in layer.facets_of_width(cell, simplex.len()) {
+                    below.cofacets[facet as usize] -= 1
+                }
+            }
             None => self.vertices.remove(name),
         }
         Some(())
