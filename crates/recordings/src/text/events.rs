@@ -17,6 +17,7 @@ pub fn read(path: &Path, apply: Apply) -> Result<()> {
 
 pub fn parse(path: &Path, text: &str, apply: Apply) -> Result<()> {
     let (mut simplex, mut first_title, mut words) = (Vec::new(), None, Vec::new());
+    let mut numbers = [0; REACH / 2];
     let (mut at, mut line, mut events, mut declared) = (0, 0, 0, None);
     let impossible = |fault, line, content| {
         let error = Error::input(fault).at_line(path, line, content);
@@ -24,8 +25,8 @@ pub fn parse(path: &Path, text: &str, apply: Apply) -> Result<()> {
     };
     while at < text.len() {
         line += 1;
-        if let Some((inserts, length)) = plain(&text.as_bytes()[at..], &mut simplex) {
-            apply(inserts, &simplex).map_err(|fault| impossible(fault, line, &text[at..at + length]))?;
+        if let Some((inserts, simplex, length)) = plain(&text.as_bytes()[at..], &mut numbers) {
+            apply(inserts, simplex).map_err(|fault| impossible(fault, line, &text[at..at + length]))?;
             (at, events) = (at + length + 1, events + 1);
             continue;
         }
@@ -75,37 +76,44 @@ pub fn parse(path: &Path, text: &str, apply: Apply) -> Result<()> {
     }
 }
 
+/// The longest line that is read quickly. Within it no index needs a check.
+const REACH: usize = 256;
+
 /// Takes the first line of `text` if it is as programs write them: `i` or `d`, and then numbers of up to 16 digits,
-/// each after one space, comma or tab. Returns whether it is an insertion, and its length.
-fn plain(text: &[u8], simplex: &mut Vec<u64>) -> Option<(bool, usize)> {
-    let [operation @ (b'i' | b'd'), ..] = text else { return None };
-    simplex.clear();
-    let mut at = 1;
-    while let b' ' | b',' | b'\t' = text.get(at)? {
-        // One digit is quicker by itself.
-        let (mut vertex, mut length) = match text.get(at + 1..)?.first_chunk::<8>()? {
-            [digit @ b'0'..=b'9', 0..b'0', ..] => (u64::from(digit - b'0'), 1),
-            next => digits(next)?,
-        };
+/// each after one space, comma or tab. Returns whether it is an insertion, its vertices, and its length.
+#[inline(always)]
+fn plain<'a>(text: &[u8], numbers: &'a mut [u64; REACH / 2]) -> Option<(bool, &'a [u64], usize)> {
+    let text: &[u8; REACH + 17] = text.first_chunk()?;
+    let [operation @ (b'i' | b'd'), b' ' | b',' | b'\t', ..] = *text else { return None };
+    let (mut at, mut count) = (1, 0);
+    while at < REACH {
+        let (mut vertex, mut length) = digits(text[at + 1..].first_chunk()?)?;
         if length == 8 {
-            let (low, more) = digits(text.get(at + 9..)?.first_chunk()?).unwrap_or((0, 0));
+            std::hint::cold_path();
+            let (low, more) = digits(text[at + 9..].first_chunk()?).unwrap_or((0, 0));
             (vertex, length) = (vertex * 10u64.pow(more as u32) + low, 8 + more);
         }
-        simplex.push(vertex);
-        at += 1 + length;
+        (numbers[count], count, at) = (vertex, count + 1, at + 1 + length);
+        if !matches!(text[at], b' ' | b',' | b'\t') {
+            return (text[at] == b'\n').then(|| (operation == b'i', &numbers[..count], at));
+        }
     }
-    (text[at] == b'\n' && at > 1).then_some((*operation == b'i', at))
+    None
 }
 
 /// The value of the digits that start some text, if any do, and how many they are. All eight bytes are taken at once.
+#[inline(always)]
 fn digits(text: &[u8; 8]) -> Option<(u64, usize)> {
+    if let [digit @ b'0'..=b'9', 0..b'0', ..] = text {
+        // One digit is quicker by itself.
+        return Some((u64::from(digit - b'0'), 1));
+    }
     const ONES: u64 = u64::MAX / 255;
     let word = u64::from_le_bytes(*text) ^ (u64::from(b'0') * ONES);
     let length = ((word | word.wrapping_add(6 * ONES)) & (0xf0 * ONES)).trailing_zeros() / 8;
-    let word = word.checked_shl(64 - 8 * length)?;
-    let pairs = (10 * word + (word >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (100 * pairs + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some(((10_000 * fours + (fours >> 32)) & 0xffff_ffff, length as usize))
+    let pairs = word.checked_shl(64 - 8 * length)?.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize))
 }
 
 fn operation(word: &str) -> Option<bool> {
