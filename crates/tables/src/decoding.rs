@@ -95,6 +95,34 @@ impl<'a> Bytes<'a> {
         Some(())
     }
 
+    /// `ALP` (Afroozeh, Kuffó & Boncz 2023): the bits of floats of `size` bytes, from packed decimals and exceptions.
+    pub fn decimals(&mut self, count: usize, size: usize, out: &mut Vec<u64>) -> Option<()> {
+        let [0, 0, log_each @ 3..=15] = *self.take(3)? else { return None };
+        let each = (little(self.take(4)?) == count as u128).then_some(1 << log_each)?;
+        // The vectors follow each other, so their offsets are not needed.
+        self.take(4 * count.div_ceil(each))?;
+        for count in (0..count).step_by(each).map(|done| each.min(count - done)) {
+            let [exponent, factor, low, high] = *self.take(4)? else { return None };
+            let (least, width, start) = (little(self.take(size)?) as u64, self.take(1)?[0], out.len());
+            self.unpack(count, count, width.into(), out)?;
+            // Parsing gives the nearest float of each size, as the format asks.
+            let [up, down] = [format!("1e{factor}"), format!("1e-{exponent}")];
+            let single: [f32; 2] = [up.parse().ok()?, down.parse().ok()?];
+            let double: [f64; 2] = [up.parse().ok()?, down.parse().ok()?];
+            for value in &mut out[start..] {
+                let digits = value.wrapping_add(least);
+                *value = match size {
+                    4 => (digits as i32 as f32 * single[0] * single[1]).to_bits().into(),
+                    _ => (digits as i64 as f64 * double[0] * double[1]).to_bits(),
+                };
+            }
+            for place in self.take(2 * usize::from(u16::from_le_bytes([low, high])))?.chunks(2) {
+                *out.get_mut(start + little(place) as usize)? = little(self.take(size)?) as u64;
+            }
+        }
+        Some(())
+    }
+
     /// From `BYTE_STREAM_SPLIT` to `PLAIN`.
     pub fn joined(&mut self, count: usize, size: usize) -> Option<Vec<u8>> {
         let streams = self.take(count.checked_mul(size)?)?;

@@ -30,6 +30,19 @@ pub fn read(
         Decoder { column, strings, dictionary: Vec::new(), values: Vec::new(), shape: Shape::default() };
     let damaged = || ParquetError::General(format!("a page of `{}` cannot be decoded", column.name()));
     while let Some(page) = pages.get_next_page()? {
+        if let Page::DataPage { rep_level_encoding, def_level_encoding, .. } = page {
+            // Writers disagree on the order of the bits in the only other encoding, so it is not guessed.
+            let is_retired = |top, encoding| top > 0 && encoding != Encoding::RLE;
+            if is_retired(column.max_rep_level(), rep_level_encoding)
+                || is_retired(column.max_def_level(), def_level_encoding)
+            {
+                let name = column.name();
+                let fault = format!(
+                    "`{name}` marks its nulls in the retired BIT_PACKED way; save it with a newer tool"
+                );
+                return Err(ParquetError::General(fault));
+            }
+        }
         if page.is_data_page() {
             most = most.checked_sub(page.num_values() as usize).ok_or_else(damaged)?;
         }
@@ -66,16 +79,9 @@ impl Decoder<'_> {
                 self.dictionary = self.values.split_off(start);
                 return Some(());
             }
-            Page::DataPage { rep_level_encoding, def_level_encoding, .. } => {
-                let mut levels = |top, encoding| match encoding {
-                    _ if top == 0 => Some(&[][..]),
-                    Encoding::RLE => bytes.sized(),
-                    _ => None,
-                };
-                [
-                    levels(self.column.max_rep_level(), rep_level_encoding)?,
-                    levels(self.column.max_def_level(), def_level_encoding)?,
-                ]
+            Page::DataPage { .. } => {
+                let mut levels = |top| if top == 0 { Some(&[][..]) } else { bytes.sized() };
+                [levels(self.column.max_rep_level())?, levels(self.column.max_def_level())?]
             }
             Page::DataPageV2 { rep_levels_byte_len, def_levels_byte_len, .. } => {
                 [bytes.take(rep_levels_byte_len as usize)?, bytes.take(def_levels_byte_len as usize)?]
@@ -104,6 +110,9 @@ impl Decoder<'_> {
                 self.values.push(strings.value(string))
             }),
             (Encoding::BYTE_STREAM_SPLIT, _) => self.plain(Bytes(&bytes.joined(count, self.size())?), count),
+            (Encoding::ALP, Type::FLOAT | Type::DOUBLE) => {
+                bytes.decimals(count, self.size(), &mut self.values)
+            }
             _ => None,
         }
     }

@@ -214,8 +214,8 @@ mod tests {
         for (kind, encodings) in [
             (Int32, &[DELTA_BINARY_PACKED, BYTE_STREAM_SPLIT][..]),
             (Int64, &[DELTA_BINARY_PACKED]),
-            (Float32, &[BYTE_STREAM_SPLIT]),
-            (Float64, &[BYTE_STREAM_SPLIT]),
+            (Float32, &[BYTE_STREAM_SPLIT, ALP]),
+            (Float64, &[BYTE_STREAM_SPLIT, ALP]),
             (Decimal128(30, 2), &[BYTE_STREAM_SPLIT, DELTA_BYTE_ARRAY]),
             (Utf8, &[DELTA_LENGTH_BYTE_ARRAY, DELTA_BYTE_ARRAY]),
             (Boolean, &[RLE]),
@@ -250,6 +250,36 @@ mod tests {
                     assert!(is_right, "{kind} in {encoding:?}, {version:?}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn floats_packed_as_decimals_keep_their_bits() {
+        let time = |row: i32| match row % 97 {
+            0 => f64::from(row).sqrt(),
+            1 => -0.0,
+            _ => f64::from(row * row % 50_021 - 9000) / 10f64.powi(row / 1024),
+        };
+        let times: ArrayRef = Arc::new(arrow_array::Float64Array::from_iter_values((0..9000).map(time)));
+        for (kind, round) in
+            [(Float64, (|time| time) as fn(f64) -> f64), (Float32, |time| (time as f32).into())]
+        {
+            let batch = RecordBatch::try_from_iter([("time", cast(&times, &kind).unwrap())]).unwrap();
+            let read = [PLAIN, ALP].map(|encoding| {
+                let properties =
+                    WriterProperties::builder().set_dictionary_enabled(false).set_encoding(encoding);
+                let (file, mut bits) = (tempfile::NamedTempFile::new().unwrap(), Vec::new());
+                let mut writer =
+                    ArrowWriter::try_new(&file, batch.schema(), Some(properties.build())).unwrap();
+                writer.write(&batch).and_then(|()| writer.close()).unwrap();
+                let mut keep = |batch: &Batch| {
+                    batch.numbers(0).map(|times| bits.extend(times.iter().map(|time| time.to_bits())))
+                };
+                Table::open(file.path()).unwrap().each(&[0], &mut keep).unwrap();
+                bits
+            });
+            assert_eq!(read[0], read[1], "{kind}");
+            assert!((0..9000).all(|row| round(f64::from_bits(read[1][row as usize])) == round(time(row))));
         }
     }
 
