@@ -79,3 +79,21 @@ pub fn subtract<const N: usize>(panel: &mut [Lanes<N>], multiples: Lanes<N>, v: 
 fn by_lanes() {
     std::hint::black_box(());
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::dot;
+
+    #[test]
+    fn dots_have_the_bits_of_one_at_a_time() {
+        for n in 0..40 {
+            let vector = |index: u32| Vec::from_iter((0..n).map(|at| libm::tan(f64::from(at * 9 + index))));
+            let (v, others) = (vector(8), Vec::from_iter((0..8).map(vector)));
+            let together = dots(&v, &panel(v.len(), others.iter().map(Vec::as_slice)));
+            assert!(
+                others.iter().zip(together.0).all(|(other, sum)| dot(&v, other).to_bits() == sum.to_bits())
+            );
+        }
+    }
+}

@@ -68,14 +68,19 @@ pub fn damaged(clean: Vec<u8>) -> impl Strategy<Value = Vec<u8>> {
     })
 }
 
-/// The vertex 404 is refused.
+/// The vertex 404 is refused. A line is read another way if much follows it, so both are tried.
 fn events(file: impl Into<Vec<u8>>) -> Result<Vec<(bool, Vec<u64>)>> {
-    let mut all = Vec::new();
-    events::parse(Path::new("a.txt"), &decode(file.into())?.text, &mut |inserts, simplex| {
-        all.push((inserts, simplex.to_vec()));
-        if simplex == [404] { Err("absent".into()) } else { Ok(()) }
-    })?;
-    Ok(all)
+    let text = decode(file.into())?.text;
+    let [last, followed] = [0, 1000].map(|blank| {
+        let (mut all, text) = (Vec::new(), text.clone() + &"\n".repeat(blank));
+        let outcome = events::parse(Path::new("a.txt"), &text, &mut |inserts, simplex| {
+            all.push((inserts, simplex.to_vec()));
+            if simplex == [404] { Err("absent".into()) } else { Ok(()) }
+        });
+        outcome.map(|()| all)
+    });
+    assert_eq!(last.as_ref().map_err(ToString::to_string), followed.as_ref().map_err(ToString::to_string));
+    last
 }
 
 #[track_caller]
@@ -118,9 +123,10 @@ fn events_in_every_form() {
     assert_eq!(events("op,v0,v1\nI,0,\ni,1,\ni,1,0.0\n\"d 0 1\" # opens").unwrap(), expected);
     assert_eq!(events("").unwrap(), []);
     let ids = (0..20).flat_map(|digits| [u64::MAX / 10u64.pow(digits), 10u64.pow(digits) - 1]);
-    let (lines, expected): (String, Vec<_>) =
-        ids.map(|id| (format!("d {id} {id}\n"), (false, vec![id; 2]))).unzip();
-    assert_eq!(events(lines).unwrap(), expected);
+    for (id, count) in ids.flat_map(|id| [1, 2, 15, 16, 128, 129].map(|count| (id, count))) {
+        let line = format!("d{}\n", format!(" {id}").repeat(count));
+        assert_eq!(events(line).unwrap(), [(false, vec![id; count])]);
+    }
 }
 
 #[test]
