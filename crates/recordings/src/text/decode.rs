@@ -1,7 +1,7 @@
 //! From a file's bytes to text with plain line ends.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Take};
 use std::path::Path;
 
 use transience_core::error::{Error, Result};
@@ -17,22 +17,45 @@ pub struct Text {
 }
 
 pub fn read(path: &Path) -> Result<Text> {
-    let too_large = || {
-        let error = Error::input(format!("a text file may hold at most {} GB", MAX_BYTES >> 30));
-        error.in_file(path).help("split the file, or save spikes as Parquet")
-    };
-    let file = File::open(path).map_err(|cause| unreadable(path, &cause))?;
-    let size = file.metadata().map_or(0, |about| about.len());
-    if size > MAX_BYTES {
-        return Err(too_large());
+    Source::open(path)?.rest(Vec::new())
+}
+
+/// A text file that is being read.
+pub struct Source<'a> {
+    path: &'a Path,
+    /// A pipe reports no size, so the reading is limited too.
+    file: Take<File>,
+    size: u64,
+}
+
+impl<'a> Source<'a> {
+    pub fn open(path: &'a Path) -> Result<Self> {
+        let file = File::open(path).map_err(|cause| unreadable(path, &cause))?;
+        let size = file.metadata().map_or(0, |about| about.len());
+        if size > MAX_BYTES {
+            return Err(too_large(path));
+        }
+        Ok(Self { path, file: file.take(MAX_BYTES + 1), size })
     }
-    // A pipe reports no size, so the reading is limited too.
-    let mut bytes = Vec::with_capacity(size as usize);
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(too_large());
+
+    /// Appends up to so many more bytes.
+    pub fn more(&mut self, count: u64, bytes: &mut Vec<u8>) -> Result<()> {
+        (&mut self.file).take(count).read_to_end(bytes).map_err(|cause| unreadable(self.path, &cause))?;
+        if self.file.limit() == 0 { Err(too_large(self.path)) } else { Ok(()) }
     }
-    decode(bytes).map_err(|error| error.in_file(path))
+
+    /// Decodes some `bytes` that were read, and all that follow them.
+    pub fn rest(mut self, mut bytes: Vec<u8>) -> Result<Text> {
+        let read = MAX_BYTES + 1 - self.file.limit();
+        bytes.reserve_exact(self.size.saturating_sub(read) as usize);
+        self.more(u64::MAX, &mut bytes)?;
+        decode(bytes).map_err(|error| error.in_file(self.path))
+    }
+}
+
+fn too_large(path: &Path) -> Error {
+    let error = Error::input(format!("a text file may hold at most {} GB", MAX_BYTES >> 30));
+    error.in_file(path).help("split the file, or save spikes as Parquet")
 }
 
 /// A failure to open or read a file that the user named.

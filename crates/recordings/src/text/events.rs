@@ -4,32 +4,36 @@ use std::path::Path;
 
 use transience_core::error::{Error, Result};
 
-use crate::text::decode;
+use crate::text::decode::Source;
 use crate::text::rows::after_comment_mark;
 use crate::text::wording::shortened;
 
 /// Takes whether an event is an insertion, and its vertices; or says why it cannot be.
 pub type Apply<'a> = &'a mut dyn FnMut(bool, &[u64]) -> Result<(), String>;
 
+/// So many bytes stay in the cache while they are read.
+const BLOCK: u64 = 1 << 16;
+
+/// Plain lines need no decoding, so a file is held whole only from its first other line.
 pub fn read(path: &Path, apply: Apply) -> Result<()> {
-    parse(path, &decode::read(path)?.text, apply)
+    let (mut source, mut bytes, mut lines) = (Source::open(path)?, Vec::new(), 0);
+    loop {
+        source.more(BLOCK, &mut bytes)?;
+        match plain_lines(path, &bytes, &mut lines, apply)? {
+            0 => return parse(path, &source.rest(bytes)?.text, lines, apply),
+            used => drop(bytes.drain(..used)),
+        }
+    }
 }
 
-pub fn parse(path: &Path, text: &str, apply: Apply) -> Result<()> {
+/// The `text` follows so many `events`, one to a line.
+pub fn parse(path: &Path, text: &str, mut events: usize, apply: Apply) -> Result<()> {
     let (mut simplex, mut first_title, mut words) = (Vec::new(), None, Vec::new());
-    let mut numbers = [0; REACH / 2];
-    let (mut at, mut line, mut events, mut declared) = (0, 0, 0, None);
-    let impossible = |fault, line, content| {
-        let error = Error::input(fault).at_line(path, line, content);
-        error.help("a simplex enters once, after its faces, and leaves before them")
-    };
+    let (mut at, mut line, mut declared) = (0, events, None);
     while at < text.len() {
-        line += 1;
-        if let Some((inserts, simplex, length)) = plain(&text.as_bytes()[at..], &mut numbers) {
-            apply(inserts, simplex).map_err(|fault| impossible(fault, line, &text[at..at + length]))?;
-            (at, events) = (at + length + 1, events + 1);
-            continue;
-        }
+        let before = line;
+        at += plain_lines(path, &text.as_bytes()[at..], &mut line, apply)?;
+        (events, line) = (events + line - before, line + 1);
         let content = text[at..].split('\n').next().unwrap_or("");
         at += content.len() + 1;
         words.clear();
@@ -46,7 +50,7 @@ pub fn parse(path: &Path, text: &str, apply: Apply) -> Result<()> {
         };
         match event(first, vertices, &mut simplex) {
             Ok(inserts) => {
-                apply(inserts, &simplex).map_err(|fault| impossible(fault, line, content))?;
+                apply(inserts, &simplex).map_err(|fault| impossible(fault, path, line, content))?;
                 events += 1;
             }
             // fzz's files of 2022 start with the number of events.
@@ -76,15 +80,32 @@ pub fn parse(path: &Path, text: &str, apply: Apply) -> Result<()> {
     }
 }
 
+fn impossible(fault: String, path: &Path, line: usize, content: &str) -> Error {
+    let error = Error::input(fault).at_line(path, line, content);
+    error.help("a simplex enters once, after its faces, and leaves before them")
+}
+
+/// Applies and counts the plain lines that start a `text`, but for the last few. Returns how many bytes they took.
+fn plain_lines(path: &Path, text: &[u8], lines: &mut usize, apply: Apply) -> Result<usize> {
+    let (mut rest, mut numbers) = (text, [0; REACH / 2]);
+    while let Some((inserts, simplex, length)) = plain(rest, &mut numbers) {
+        *lines += 1;
+        let content = || String::from_utf8_lossy(&rest[..length]);
+        apply(inserts, simplex).map_err(|fault| impossible(fault, path, *lines, &content()))?;
+        rest = &rest[length + 1..];
+    }
+    Ok(text.len() - rest.len())
+}
+
 /// The longest line that is read quickly. Within it no index needs a check.
 const REACH: usize = 256;
 
 /// Takes the first line of `text` if it is as programs write them: `i` or `d`, and then numbers of up to 16 digits,
-/// each after one space, comma or tab. Returns whether it is an insertion, its vertices, and its length.
+/// each after the same space, comma or tab. Returns whether it is an insertion, its vertices, and its length.
 #[inline(always)]
 fn plain<'a>(text: &[u8], numbers: &'a mut [u64; REACH / 2]) -> Option<(bool, &'a [u64], usize)> {
     let text: &[u8; REACH + 17] = text.first_chunk()?;
-    let [operation @ (b'i' | b'd'), b' ' | b',' | b'\t', ..] = *text else { return None };
+    let [operation @ (b'i' | b'd'), separator @ (b' ' | b',' | b'\t'), ..] = *text else { return None };
     let (mut at, mut count) = (1, 0);
     while at < REACH {
         let (mut vertex, mut length) = digits(text[at + 1..].first_chunk()?)?;
@@ -94,26 +115,32 @@ fn plain<'a>(text: &[u8], numbers: &'a mut [u64; REACH / 2]) -> Option<(bool, &'
             (vertex, length) = (vertex * 10u64.pow(more as u32) + low, 8 + more);
         }
         (numbers[count], count, at) = (vertex, count + 1, at + 1 + length);
-        if !matches!(text[at], b' ' | b',' | b'\t') {
+        if text[at] != separator {
             return (text[at] == b'\n').then(|| (operation == b'i', &numbers[..count], at));
         }
     }
     None
 }
 
-/// The value of the digits that start some text, if any do, and how many they are. All eight bytes are taken at once.
+/// The value of the digits that start some text, if any do, and how many they are. A word of bytes is taken at once, and
+/// the shorter the quicker.
 #[inline(always)]
 fn digits(text: &[u8; 8]) -> Option<(u64, usize)> {
     if let [digit @ b'0'..=b'9', 0..b'0', ..] = text {
-        // One digit is quicker by itself.
         return Some((u64::from(digit - b'0'), 1));
     }
     const ONES: u64 = u64::MAX / 255;
     let word = u64::from_le_bytes(*text) ^ (u64::from(b'0') * ONES);
     let length = ((word | word.wrapping_add(6 * ONES)) & (0xf0 * ONES)).trailing_zeros() / 8;
-    let pairs = word.checked_shl(64 - 8 * length)?.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize))
+    let value = if length <= 4 {
+        let pairs = (word as u32).checked_shl(32 - 8 * length)?.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff;
+        u64::from(pairs.wrapping_mul(100 << 16 | 1) >> 16)
+    } else {
+        let pairs = (word << (64 - 8 * length)).wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+        let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+        fours.wrapping_mul(10_000 << 32 | 1) >> 32
+    };
+    Some((value, length as usize))
 }
 
 fn operation(word: &str) -> Option<bool> {

@@ -73,7 +73,7 @@ fn events(file: impl Into<Vec<u8>>) -> Result<Vec<(bool, Vec<u64>)>> {
     let text = decode(file.into())?.text;
     let [last, followed] = [0, 1000].map(|blank| {
         let (mut all, text) = (Vec::new(), text.clone() + &"\n".repeat(blank));
-        let outcome = events::parse(Path::new("a.txt"), &text, &mut |inserts, simplex| {
+        let outcome = events::parse(Path::new("a.txt"), &text, 0, &mut |inserts, simplex| {
             all.push((inserts, simplex.to_vec()));
             if simplex == [404] { Err("absent".into()) } else { Ok(()) }
         });
@@ -126,6 +126,28 @@ fn events_in_every_form() {
     for (id, count) in ids.flat_map(|id| [1, 2, 15, 16, 128, 129].map(|count| (id, count))) {
         let line = format!("d{}\n", format!(" {id}").repeat(count));
         assert_eq!(events(line).unwrap(), [(false, vec![id; count])]);
+    }
+}
+
+/// It takes several blocks, and is decoded only from its first line that is not plain.
+#[test]
+fn a_long_event_file_is_read_whole() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let lines = Vec::from_iter((0..30_000).map(|vertex| format!("i {vertex}\n")));
+    for odd in [0, 1, 9000, 29_990, 30_000] {
+        let (before, after) = (lines[..odd].concat(), lines[odd..].concat());
+        std::fs::write(&file, [before.as_bytes(), b"# \xb5s\r\n", after.as_bytes()].concat()).unwrap();
+        let read = |refused: u64| {
+            let mut all = Vec::new();
+            let outcome = events::read(file.path(), &mut |_, simplex| {
+                all.extend_from_slice(simplex);
+                if simplex == [refused] { Err("absent".into()) } else { Ok(()) }
+            });
+            outcome.map(|()| all)
+        };
+        assert_eq!(read(30_000).unwrap(), Vec::from_iter(0..30_000));
+        let line = 20_001 + usize::from(odd < 20_000);
+        assert_refused(read(20_000), &[&format!("line {line}: absent\n  | i 20000")]);
     }
 }
 
