@@ -1,7 +1,8 @@
-//! A hash table from pairs of cells to cells, by linear probing (Knuth, volume 3, section 6.4).
+//! A hash table from numbers to cells, by linear probing (Knuth, volume 3, section 6.4).
 
 use super::cells::Cell;
 
+/// No key has this value.
 const FREE: u64 = u64::MAX;
 
 #[derive(Clone, Copy)]
@@ -15,8 +16,6 @@ struct Slot {
 pub struct Table {
     slots: Vec<Slot>,
     len: usize,
-    /// What is left of a hash after this shift is a slot.
-    shift: u32,
 }
 
 impl Default for Table {
@@ -27,13 +26,13 @@ impl Default for Table {
 
 impl Table {
     fn with_slots(slots: usize) -> Self {
-        Self { slots: vec![Slot { key: FREE, cell: 0 }; slots], len: 0, shift: 64 - slots.ilog2() }
+        Self { slots: vec![Slot { key: FREE, cell: 0 }; slots], len: 0 }
     }
 
     #[inline(always)]
     fn home(&self, key: u64) -> usize {
         let product = u128::from(key ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-        ((product as u64 ^ (product >> 64) as u64) >> self.shift) as usize
+        (product as usize ^ (product >> 64) as usize) & (self.slots.len() - 1)
     }
 
     /// The slot that has a key, or else the free one for it.
@@ -51,15 +50,15 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn get(&self, a: Cell, b: Cell) -> Option<Cell> {
-        self.slot(key(a, b)).ok().map(|slot| self.slots[slot].cell)
+    pub fn get(&self, key: u64) -> Option<Cell> {
+        self.slot(key).ok().map(|slot| self.slots[slot].cell)
     }
 
-    /// `None` if the pair is already there.
+    /// `None` if the key is already there.
     #[inline(always)]
-    pub fn insert(&mut self, a: Cell, b: Cell, cell: Cell) -> Option<()> {
-        let slot = self.slot(key(a, b)).err()?;
-        (self.slots[slot], self.len) = (Slot { key: key(a, b), cell }, self.len + 1);
+    pub fn insert(&mut self, key: u64, cell: Cell) -> Option<()> {
+        let slot = self.slot(key).err()?;
+        (self.slots[slot], self.len) = (Slot { key, cell }, self.len + 1);
         if 4 * self.len > self.slots.len() {
             self.grow();
         }
@@ -70,13 +69,13 @@ impl Table {
     fn grow(&mut self) {
         let old = std::mem::replace(self, Self::with_slots(2 * self.slots.len()));
         for Slot { key, cell } in old.slots.into_iter().filter(|slot| slot.key != FREE) {
-            self.insert((key >> 32) as Cell, key as Cell, cell);
+            self.insert(key, cell);
         }
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, a: Cell, b: Cell) -> Option<Cell> {
-        let (mut hole, mask) = (self.slot(key(a, b)).ok()?, self.slots.len() - 1);
+    pub fn remove(&mut self, key: u64) -> Option<Cell> {
+        let (mut hole, mask) = (self.slot(key).ok()?, self.slots.len() - 1);
         let (cell, mut next) = (self.slots[hole].cell, (hole + 1) & mask);
         while self.slots[next].key != FREE {
             // It moves back, unless that would put it before its home.
@@ -88,11 +87,6 @@ impl Table {
         (self.slots[hole].key, self.len) = (FREE, self.len - 1);
         Some(cell)
     }
-}
-
-#[inline(always)]
-fn key(a: Cell, b: Cell) -> u64 {
-    u64::from(a) << 32 | u64::from(b)
 }
 
 #[cfg(test)]
@@ -108,13 +102,13 @@ mod tests {
         #![proptest_config(seeded(50))]
 
         #[test]
-        fn it_is_a_map(pairs in prop::collection::vec((0u32..20, 0u32..20), 0..2000)) {
+        fn it_is_a_map(keys in prop::collection::vec((0u64..400, 0u64..400), 0..2000)) {
             let (mut table, mut map) = (Table::default(), BTreeMap::new());
-            for (cell, (a, b)) in (0..).zip(pairs) {
-                prop_assert_eq!(table.get(b, a), map.get(&(b, a)).copied());
-                match table.insert(a, b, cell) {
-                    Some(()) => prop_assert_eq!(map.insert((a, b), cell), None),
-                    None => prop_assert_eq!(table.remove(a, b), map.remove(&(a, b))),
+            for (cell, (key, other)) in (0..).zip(keys) {
+                prop_assert_eq!(table.get(other), map.get(&other).copied());
+                match table.insert(key, cell) {
+                    Some(()) => prop_assert_eq!(map.insert(key, cell), None),
+                    None => prop_assert_eq!(table.remove(key), map.remove(&key)),
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Checks events, and makes cells of them. The present ones are in a trie, so no key is allocated.
+//! Checks events, and makes cells of them. A present simplex has a key of one word, so none is allocated.
 
 use foldhash::HashMap;
 use transience_core::halt::checkpoint;
@@ -51,10 +51,42 @@ impl Vertices {
 /// What is known of a layer only while events arrive.
 #[derive(Default)]
 struct Present {
-    /// Other than vertices, by the cell without the greatest vertex, and that vertex's cell.
+    /// Other than vertices.
     cells: Table,
-    /// How many cofacets each cell has.
-    cofacets: Vec<u32>,
+    cofacets: Cofacets,
+}
+
+/// How many cofacets each cell has. They are counted only when a deletion asks, and so mostly many at a time.
+#[derive(Default)]
+struct Cofacets {
+    counts: Vec<u32>,
+    /// How many cells of the layer above have been counted in, and out.
+    seen: [usize; 2],
+}
+
+impl Cofacets {
+    #[inline(always)]
+    fn of(&mut self, cell: Cell, layer: &Layer, above: &Layer) -> u32 {
+        if self.seen != [above.inserted.len(), above.cell.len()] {
+            self.catch_up(layer, above);
+        }
+        self.counts.get(cell as usize).copied().unwrap_or(0)
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self, layer: &Layer, above: &Layer) {
+        let [entered, left] = std::mem::replace(&mut self.seen, [above.inserted.len(), above.cell.len()]);
+        self.counts.resize(layer.len() as usize, 0);
+        let counts = &mut self.counts[..];
+        for &facet in &above.facets[entered * above.width..] {
+            counts[facet as usize] += 1;
+        }
+        for facets in above.cell[left..].iter().map(|&cell| above.facets(cell)) {
+            unrolled!(facets => for &facet in facets {
+                counts[facet as usize] -= 1;
+            });
+        }
+    }
 }
 
 /// A zigzag so far.
@@ -112,51 +144,56 @@ impl Cells {
         (self.layers, self.events)
     }
 
-    /// The cell of a `dimension` that has one more vertex than `prefix`.
-    #[inline(always)]
-    fn child(&self, dimension: usize, prefix: Cell, name: u64) -> Option<Cell> {
-        let vertex = self.vertices.get(name)?;
-        if dimension == 0 { Some(vertex) } else { self.present.get(dimension)?.cells.get(prefix, vertex) }
-    }
-
     #[inline(always)]
     fn find(&self, simplex: &[u64]) -> Option<Cell> {
-        let mut cell = EMPTY;
-        for (dimension, &name) in simplex.iter().enumerate() {
-            cell = self.child(dimension, cell, name)?;
+        match simplex {
+            [] => Some(EMPTY),
+            &[name] => self.vertices.get(name),
+            _ => self.present.get(simplex.len() - 1)?.cells.get(self.key(simplex)?),
         }
-        Some(cell)
+    }
+
+    /// Of an edge or more.
+    #[inline(always)]
+    fn key(&self, simplex: &[u64]) -> Option<u64> {
+        packed(simplex, None).or_else(|| self.linked_key(simplex))
+    }
+
+    #[inline(never)]
+    fn linked_key(&self, simplex: &[u64]) -> Option<u64> {
+        let (&name, rest) = simplex.split_last()?;
+        Some(linked(self.find(rest)?, self.vertices.get(name)?))
     }
 
     #[inline(always)]
     fn insert(&mut self, simplex: &[u64]) -> Option<()> {
         let (&name, rest) = simplex.split_last()?;
-        let (dimension, prefix, last) = (rest.len(), self.find(rest)?, self.vertices.get(name));
+        let (dimension, prefix) = (rest.len(), self.find(rest)?);
         if dimension == self.layers.len() {
             self.layers.push(Layer { dimension, width: dimension + 1, ..Layer::default() });
             self.present.push(Present::default());
         }
         let (lower, [layer, ..]) = self.layers.split_at_mut(dimension) else { return None };
-        match (lower.last(), last) {
-            (None, None) => {
-                self.vertices.insert(name, layer.len());
-                self.names.push(name);
+        if let Some(below) = lower.last() {
+            let key = packed(simplex, None);
+            let last = if key.is_none() || dimension == 1 { self.vertices.get(name)? } else { ABSENT };
+            let present = &self.present[dimension - 1].cells;
+            // Every other facet is a facet of the prefix, with the last vertex.
+            for lacking in 0..dimension {
+                layer.facets.push(match packed(simplex, Some(lacking)) {
+                    _ if dimension == 1 => last,
+                    Some(key) => present.get(key)?,
+                    None => present.get(linked(below.facets(prefix)[lacking], last))?,
+                });
             }
-            (Some(below), Some(last)) => {
-                // Every other facet is a facet of the prefix, with the last vertex.
-                let present = &mut self.present[dimension - 1];
-                for &ridge in below.facets_of_width(prefix, dimension) {
-                    let facet = if dimension == 1 { last } else { present.cells.get(ridge, last)? };
-                    present.cofacets[facet as usize] += 1;
-                    layer.facets.push(facet);
-                }
-                present.cofacets[prefix as usize] += 1;
-                self.present[dimension].cells.insert(prefix, last, layer.len())?;
-            }
-            _ => return None,
+            self.present[dimension].cells.insert(key.unwrap_or(linked(prefix, last)), layer.len())?;
+        } else if self.vertices.get(name).is_none() {
+            self.vertices.insert(name, layer.len());
+            self.names.push(name);
+        } else {
+            return None;
         }
         layer.facets.push(prefix);
-        self.present[dimension].cofacets.push(0);
         layer.inserted.push(self.events);
         layer.row.push(ABSENT);
         Some(())
@@ -164,23 +201,23 @@ impl Cells {
 
     #[inline(always)]
     fn delete(&mut self, simplex: &[u64]) -> Option<()> {
-        let (&name, rest) = simplex.split_last()?;
-        let (dimension, prefix, last) = (rest.len(), self.find(rest)?, self.vertices.get(name)?);
-        let (lower, [present, ..]) = self.present.split_at_mut_checked(dimension)? else { return None };
-        let cell = if dimension == 0 { last } else { present.cells.remove(prefix, last)? };
-        if present.cofacets[cell as usize] > 0 {
-            present.cells.insert(prefix, last, cell);
+        let dimension = simplex.len() - 1;
+        let key = if dimension == 0 { simplex[0] } else { self.key(simplex)? };
+        let (present, [layer, higher @ ..]) =
+            (self.present.get_mut(dimension)?, &mut self.layers[dimension..])
+        else {
+            return None;
+        };
+        let cell = if dimension == 0 { self.vertices.get(key)? } else { present.cells.remove(key)? };
+        if higher.first().is_some_and(|above| present.cofacets.of(cell, layer, above) > 0) {
+            if dimension > 0 {
+                present.cells.insert(key, cell);
+            }
             return None;
         }
-        let layer = &mut self.layers[dimension];
         leave(layer, cell, self.events);
-        match lower.last_mut() {
-            Some(below) => {
-                for &facet in layer.facets_of_width(cell, simplex.len()) {
-                    below.cofacets[facet as usize] -= 1
-                }
-            }
-            None => self.vertices.remove(name),
+        if dimension == 0 {
+            self.vertices.remove(key);
         }
         Some(())
     }
@@ -216,6 +253,23 @@ impl Cells {
         [self.corners(lower, self.layers[dimension].facets(cell)[dimension]), self.corners(0, greatest)]
             .concat()
     }
+}
+
+/// The key of a sorted simplex, or of the facet `lacking` a vertex other than its last, if the names fit side by side.
+#[inline(always)]
+fn packed(simplex: &[u64], lacking: Option<usize>) -> Option<u64> {
+    let bits = 63 / (simplex.len() - usize::from(lacking.is_some()));
+    let mut key = 0;
+    for at in 0..simplex.len() - usize::from(lacking.is_some()) {
+        key = key << bits | simplex[at + usize::from(lacking.is_some_and(|lacking| lacking <= at))];
+    }
+    (simplex[simplex.len() - 1] >> bits == 0).then_some(key)
+}
+
+/// The key of any other, from its greatest vertex and the cell without that. To find it takes a walk down a trie.
+#[inline(always)]
+fn linked(prefix: Cell, last: Cell) -> u64 {
+    1 << 63 | u64::from(prefix) << 32 | u64::from(last)
 }
 
 #[inline(always)]
