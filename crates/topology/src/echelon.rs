@@ -7,6 +7,7 @@
 use std::hint::select_unpredictable as select;
 
 use crate::bit_tree::BitTree;
+use crate::prefetch::prefetch;
 use crate::short_cycle::{MOST, ShortCycle};
 
 pub type Row = u32;
@@ -30,9 +31,9 @@ struct Column<Key> {
 pub trait Observer<Key> {
     /// Where only the span matters, the shorter of two columns can stay instead of the senior.
     const SHORTER_STAYS: bool = false;
-    /// Whether long columns may be kept as bits. All that insert into the basis must agree, and none may ask for a
-    /// `tail`.
-    const PACKS: bool = false;
+    /// Whether the basis may outgrow the cache. Then columns are fetched ahead, and long ones may be kept as bits. All
+    /// that insert into the basis must agree, and none may ask for a `tail`.
+    const LARGE: bool = false;
 
     /// The column at a pivot was added to the carried one, which first took its place if `displaced`.
     /// So many `rows` were handled.
@@ -100,6 +101,12 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         self.reduce(cycle, key, observer)
     }
 
+    /// Starts to fetch the columns of rows that may soon be pivots.
+    #[inline(always)]
+    pub fn expect(&self, rows: &[Row]) {
+        rows.iter().for_each(|&row| prefetch(&self.columns, row as usize));
+    }
+
     /// Carries the cycle down the basis. Of two that meet at a pivot, the senior stays.
     fn reduce<O: Observer<Key>>(&mut self, cycle: &[Row], mut key: Key, observer: &mut O) -> Option<Key> {
         if cycle.len() >= LONG {
@@ -109,7 +116,7 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         self.short.set(cycle);
         while let Some(column) = self.columns.get_mut(self.short.pivot() as usize) {
             let (resident, pivot, len) = (*column, self.short.pivot(), self.short.rows().len());
-            if len + resident.len as usize >= LONG || O::PACKS && resident.start == PACKED {
+            if len + resident.len as usize >= LONG || O::LARGE && resident.start == PACKED {
                 self.short.rows().clone_into(&mut self.remainder);
                 return self.reduce_long(key, observer);
             }
@@ -127,9 +134,14 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
             observer.added(pivot, displaces, len + 1 + resident.len as usize);
             key = key.max(resident.key);
             let tail = &self.rows[resident.start..][..resident.len as usize];
-            // Unless it cancels, this is the next pivot, whose column can be on its way meanwhile.
-            if let Some(next) = self.columns.get(self.short.second().min(tail[0]) as usize) {
-                std::hint::black_box(self.rows.get(next.start).copied());
+            if O::LARGE {
+                // The next pivots are likely among these, and their columns can be on their way meanwhile.
+                for at in 0..3 {
+                    prefetch(&self.columns, tail[at.min(tail.len() - 1)] as usize);
+                }
+                if let Some(next) = self.columns.get(self.short.second() as usize) {
+                    prefetch(&self.rows, next.start);
+                }
             }
             self.short.eliminate(tail);
         }
@@ -144,7 +156,7 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
         self.long.reserve(self.limit);
         self.long.add(&self.remainder);
         self.remainder.clear();
-        if O::PACKS {
+        if O::LARGE {
             self.packed.resize_with(self.columns.len(), Box::default);
         }
         while let Some(first) = self.long.pop_first(pivot) {
@@ -182,7 +194,7 @@ impl<Key: Copy + Default + Ord> Echelon<Key> {
 
     /// Makes the cycle in `long` a column, and empties that unless it `goes_on`. Returns what was packed there.
     fn store_long<O: Observer<Key>>(&mut self, pivot: Row, key: Key, goes_on: bool) -> Box<[u64]> {
-        let (rows, packed) = (self.long.len(), O::PACKS.then(|| self.long.packed(pivot)).flatten());
+        let (rows, packed) = (self.long.len(), O::LARGE.then(|| self.long.packed(pivot)).flatten());
         let start = if packed.is_some() { PACKED } else { self.rows.len() };
         self.columns[pivot as usize] = Column { key, len: rows as u32 + 1, start };
         match &packed {
@@ -296,7 +308,7 @@ mod tests {
 
     impl<const SHORTER_STAYS: bool> Observer<u32> for Long<SHORTER_STAYS> {
         const SHORTER_STAYS: bool = SHORTER_STAYS;
-        const PACKS: bool = true;
+        const LARGE: bool = true;
 
         fn settled(&mut self, pivot: Row) {
             self.0 = Some(pivot);

@@ -46,6 +46,7 @@ pub mod history;
 #[doc(hidden)]
 pub mod limits;
 mod loops;
+mod prefetch;
 #[cfg(test)]
 mod reference;
 #[doc(hidden)]

@@ -238,7 +238,7 @@ impl Landing {
 
 impl Observer<Key> for Landing {
     const SHORTER_STAYS: bool = true;
-    const PACKS: bool = true;
+    const LARGE: bool = true;
 
     fn added(&mut self, pivot: Row, displaced: bool, rows: usize) {
         self.work += rows;

@@ -68,14 +68,20 @@ impl Pass {
         let columns = vec![0; if pass.chains.has_room() { below.len() as usize } else { 0 }];
         let mut tracer = Tracer { chains: &mut pass.chains, columns, carried: 0, work: 0 };
         let kept = |&row: &Row| if loose.get(row as usize) == Some(&true) { NO_ROW } else { row };
-        let (rows, mut boundary) = (Vec::from_iter(below.row.iter().map(kept)), vec![0; layer.width]);
-        for cell in cells {
-            let boundary = boundary_of(layer.facets(cell), &rows, &mut boundary);
-            let row = layer.row[cell as usize];
-            tracer.carried = row;
-            let redundant = pass.boundaries.insert(boundary, layer.reversed(row), &mut tracer);
-            record(cell, redundant.map(|key| (key, tracer.carried)));
-            pass.boundaries.sweep(|| 0);
+        let (rows, cells) = (Vec::from_iter(below.row.iter().map(kept)), Vec::from_iter(cells));
+        let (mut rooms, mut lens) = (vec![0; AHEAD * layer.width], [0; AHEAD]);
+        for cells in cells.chunks(AHEAD) {
+            for ((&cell, room), len) in cells.iter().zip(rooms.chunks_exact_mut(layer.width)).zip(&mut lens) {
+                *len = boundary_of(layer.facets(cell), &rows, room).len();
+                pass.boundaries.expect(&room[..3]);
+            }
+            for ((&cell, room), len) in cells.iter().zip(rooms.chunks_exact(layer.width)).zip(lens) {
+                let row = layer.row[cell as usize];
+                tracer.carried = row;
+                let redundant = pass.boundaries.insert(&room[..len], layer.reversed(row), &mut tracer);
+                record(cell, redundant.map(|key| (key, tracer.carried)));
+                pass.boundaries.sweep(|| 0);
+            }
             race.spend(std::mem::take(&mut tracer.work))?;
             if race.is_off() && tracer.chains.has_overflowed() {
                 return Err(race.concede());
@@ -86,6 +92,8 @@ impl Pass {
     }
 }
 
+/// So many boundaries are made at a time, so that their waits for memory overlap.
+const AHEAD: usize = 32;
 /// Stands for a facet that is left out.
 pub const NO_ROW: Row = Row::MAX;
 
@@ -139,7 +147,7 @@ struct Tracer<'a> {
 }
 
 impl Observer<Key> for Tracer<'_> {
-    const PACKS: bool = true;
+    const LARGE: bool = true;
 
     #[inline]
     fn added(&mut self, pivot: Row, displaced: bool, rows: usize) {
