@@ -97,10 +97,10 @@ proptest! {
 
     /// Names of every size, so that some keys are packed and some linked, even among the facets of one simplex.
     #[test]
-    fn bars_do_not_depend_on_names(seed: u64, shifts in prop::collection::vec(0u32..28, 12)) {
+    fn bars_do_not_depend_on_names(seed: u64, shifts: [u8; 12], most in 1u8..40) {
         let events = churn(seed, 12, 8, 0.3);
-        let renamed = |simplex: &[u32]| {
-            Vec::from_iter(simplex.iter().map(|&name| (1 << shifts[!name as usize] << 4) - 1 - !name))
+        let renamed = |simplex: &[u64]| {
+            Vec::from_iter(simplex.iter().map(|&name| (16 << (shifts[!name as usize] % most)) - 1 - !name))
         };
         let others = events.iter().map(|event| match event {
             Insert(simplex) => Insert(renamed(simplex)),
