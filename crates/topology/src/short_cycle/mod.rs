@@ -85,6 +85,7 @@ impl ShortCycle {
     /// Adds a column that has the same pivot, given its `tail` and an `END`. The two have at most `MOST` rows.
     #[inline(always)]
     pub fn eliminate(&mut self, tail: &[Row]) {
+        #[cfg(target_arch = "x86_64")]
         let fits = self.len + tail.len() <= LANES + 1;
         self.len = match self.level {
             // SAFETY: `level` found these vectors, and every processor that has them has `popcnt`.
