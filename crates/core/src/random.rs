@@ -138,6 +138,8 @@ const LAYER_AREA: f64 = 4.928_673_233_974_655e-3;
 /// Layer `i` is `widths[i]` wide, from `heights[i]` to `heights[i + 1]`. Layer 0 includes the tail.
 struct Ziggurat {
     widths: [f64; LAYERS + 1],
+    /// The widths over 2⁵², exactly.
+    grains: [f64; LAYERS + 1],
     heights: [f64; LAYERS + 1],
 }
 
@@ -147,7 +149,7 @@ impl Ziggurat {
     #[inline(always)]
     fn within(&self, bits: u64) -> Result<f64, f64> {
         let layer = bits as usize % LAYERS;
-        let x = (((bits >> 11) as i64 - (1 << 52)) as f64 * f64::EPSILON) * self.widths[layer];
+        let x = ((bits >> 11) as i64 - (1 << 52)) as f64 * self.grains[layer];
         if x.abs() < self.widths[layer + 1] { Ok(x) } else { Err(x) }
     }
 
@@ -177,7 +179,7 @@ static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
     for i in 1..LAYERS - 1 {
         widths[i + 1] = (-2.0 * log(bell(widths[i]) + LAYER_AREA / widths[i])).sqrt();
     }
-    Ziggurat { widths, heights: widths.map(bell) }
+    Ziggurat { widths, grains: widths.map(|width| width * f64::EPSILON), heights: widths.map(bell) }
 });
 
 #[cfg(test)]

@@ -20,26 +20,37 @@ impl<const N: usize> Lanes<N> {
         }
         self
     }
+
+    #[inline(always)]
+    pub fn negated(self) -> Self {
+        Self(self.0.map(|entry| -entry))
+    }
 }
 
 /// Missing vectors and coordinates are zero.
 pub fn panel<'a, const N: usize>(n: usize, vectors: impl IntoIterator<Item = &'a [f64]>) -> Vec<Lanes<N>> {
     let mut panel = vec![Lanes::ZERO; n];
     for (index, vector) in (0..N).zip(vectors) {
-        for (lanes, &entry) in panel.iter_mut().zip(vector) {
-            lanes.0[index] = entry;
+        let ((fours, rest), (entries, last)) =
+            (panel[..vector.len()].as_chunks_mut::<4>(), vector.as_chunks::<4>());
+        for (four, entries) in fours.iter_mut().zip(entries) {
+            (0..4).for_each(|at| four[at].0[index] = entries[at]);
             by_lanes();
         }
+        rest.iter_mut().zip(last).for_each(|(lanes, &entry)| lanes.0[index] = entry);
     }
     panel
 }
 
+/// Copies one vector out of a panel.
 #[inline(always)]
-pub fn lane<const N: usize>(panel: &[Lanes<N>], index: usize) -> impl Iterator<Item = f64> {
-    panel.iter().map(move |lanes| {
+pub fn lane<const N: usize>(panel: &[Lanes<N>], index: usize, vector: &mut [f64]) {
+    let ((fours, rest), (entries, last)) = (panel.as_chunks::<4>(), vector.as_chunks_mut::<4>());
+    for (four, entries) in fours.iter().zip(entries) {
+        (0..4).for_each(|at| entries[at] = four[at].0[index]);
         by_lanes();
-        lanes.0[index]
-    })
+    }
+    rest.iter().zip(last).for_each(|(lanes, entry)| *entry = lanes.0[index]);
 }
 
 /// `matrix::dot` with each vector, to the bit.
@@ -67,7 +78,7 @@ pub fn dots(v: &[f64], panel: &[Lanes]) -> Lanes {
 /// Takes from each vector its own multiple of `v`.
 #[inline(always)]
 pub fn subtract<const N: usize>(panel: &mut [Lanes<N>], multiples: Lanes<N>, v: &[f64]) {
-    let negated = Lanes(multiples.0.map(|multiple| -multiple));
+    let negated = multiples.negated();
     for (lanes, &v) in panel.iter_mut().zip(v) {
         *lanes = lanes.plus(v, negated);
         by_lanes();
@@ -76,7 +87,7 @@ pub fn subtract<const N: usize>(panel: &mut [Lanes<N>], multiples: Lanes<N>, v: 
 
 /// Keeps the compiler from vectorising a loop across coordinates instead, with slow gathers and scatters.
 #[inline(always)]
-fn by_lanes() {
+pub fn by_lanes() {
     std::hint::black_box(());
 }
 
