@@ -20,7 +20,7 @@ import numpy as np
 import polars as pl
 import reference as ref
 from gudhi import hera
-from kernels import STUDY, bottleneck, build, speedup, zigzag
+from kernels import STUDY, bottleneck, build, cold_run, speedup, zigzag
 from rows import require, row
 from scipy import linalg
 
@@ -31,7 +31,7 @@ PAIRS, NULL_TRIALS, STEPS = 50 * 49 // 2, 5000, 5000
 
 
 def ratio(work: str, ours_s: float, peer_s: float, peer: str) -> None:
-    row(work, f"{ours_s:.2f} s; {peer}: {peer_s:,.{2 if peer_s < 100 else 0}f} s", f"{peer_s / ours_s:,.1f} times")
+    row(work, f"{ours_s:.2f} s; {peer}: {peer_s:,.{2 if peer_s < 100 else 0}f} s", f"{peer_s / ours_s:,.2f} times")
 
 
 def zigzag_peer(folder: Path, rng: random.Random) -> tuple[float, str]:
@@ -110,14 +110,14 @@ def relearning_peer(seeds: int) -> tuple[float, float, np.ndarray]:
 
 
 def relearning(scratch: Path) -> None:
-    """The two draw their own networks, so means are compared."""
-    folder, seeds = scratch, 5000
-    ours = ref.run(folder, f"[relearning.falling]\nseeds = {seeds}", "--jobs=1")
-    peer_s, drawing_too_s, deltas = relearning_peer(seeds)
+    """Each one's quickest of seven turns. The two draw their own networks, so means are compared."""
+    folder, seeds = scratch / "ours", 5000
+    turns = [(cold_run(folder, f"[relearning.falling]\nseeds = {seeds}"), relearning_peer(seeds)) for _ in range(7)]
+    peer_s, drawing_too_s, deltas = min((peer for _, peer in turns), key=lambda peer: peer[0])
     summary = ref.table(folder, "falling/delta_summary")
     gap = abs(summary["mean"].to_numpy() - deltas.mean(0) / 50)
     require(bool((gap <= 6 * summary["std_error"].to_numpy() + 1e-12).all()), "mean δ")
-    ours_s = ours.total("seconds", "seeds", "weights", "delta")
+    ours_s = min(ours.total("seconds", "seeds", "weights", "delta") for ours, _ in turns)
     ratio(f"Relearning, {seeds} seeds", ours_s, peer_s, "NumPy")
     ratio(f"Relearning, {seeds} seeds", ours_s, drawing_too_s, "NumPy, drawing its networks as we do")
 

@@ -7,6 +7,7 @@ import functools
 import math
 import os
 import resource
+import shutil
 import subprocess
 import time
 from collections import defaultdict
@@ -65,7 +66,7 @@ def best(folder: Path, *arguments: str, binaries: Iterable[Path] = (ref.BINARY,)
 
 def compare(work: str, ours_s: float, others_s: dict[str, float]) -> None:
     measured = "; ".join([f"{ours_s:.3f} s", *(f"{name}: {seconds:.3f} s" for name, seconds in others_s.items())])
-    row(work, measured, "; ".join(f"{seconds / ours_s:,.1f} times" for seconds in others_s.values()))
+    row(work, measured, "; ".join(f"{seconds / ours_s:,.2f} times" for seconds in others_s.values()))
 
 
 def lines(events: Iterable[workloads.Event]) -> str:
@@ -174,17 +175,24 @@ def bottleneck(scratch: Path) -> None:
         time_bottleneck(scratch, name, bars, release=True, peer=False)
 
 
+def cold_run(folder: Path, pipeline: str, binary: Path = ref.BINARY) -> ref.Usage:
+    shutil.rmtree(folder, ignore_errors=True)
+    return ref.run(folder, pipeline, "--jobs=1", binary=binary)
+
+
 def speedup(scratch: Path) -> None:
-    """The release's own `pipeline.toml`, by both binaries."""
+    """The release's own `pipeline.toml`, by both binaries: each one's quickest of three turns."""
     pipeline, results = (release_source() / "pipeline.toml").read_text(), scratch / "before/data/results"
-    ours = ref.run(scratch / "ours", pipeline, "--jobs=1")
-    before = ref.run(scratch / "before", pipeline, "--jobs=1", binary=baseline())
+    binaries = {"ours": ref.BINARY, "before": baseline()}
+    turns = [[cold_run(scratch / name, pipeline, binary) for name, binary in binaries.items()] for _ in range(3)]
+    ours, before = (min(runs, key=lambda run: run.cpu_s) for runs in zip(*turns, strict=True))
     for table in (f"{path.parent.name}/{path.stem}" for path in results.glob("*/*.parquet")):
         expected = ref.table(scratch / "before", table)
         require(ref.table(scratch / "ours", table).select(expected.columns).equals(expected), table)
     for stage in ["barcode", "excess", "distances", "null", "raster", "tables"]:
         compare(f"The study's `{stage}`", ours.total("seconds", stage), {RELEASE: before.total("seconds", stage)})
     compare("The whole study, CPU time", ours.cpu_s, {RELEASE: before.cpu_s})
+    row("… in each turn", "", "; ".join(f"{old.cpu_s / new.cpu_s:.2f} times" for new, old in turns))
 
 
 def build(scratch: Path) -> None:
