@@ -97,6 +97,8 @@ impl<T: Coordinate> Vector<T> for Block<T> {
 
     #[inline(always)]
     fn with_below(self, a: Self, b: Self, other: Self) -> Self {
+        // The compiler would otherwise vectorise the caller's loop across blocks, with slow gathers.
+        std::hint::black_box(());
         lanewise(|lane| if a[lane] < b[lane] { other[lane] } else { self[lane] })
     }
 
