@@ -143,9 +143,9 @@ def time_bottleneck(scratch: Path, name: str, bars: int, release: bool, peer: bo
     a, b = workloads.diagrams(name, bars)
     for file, diagram in [("a.csv", a), ("b.csv", b)]:
         np.savetxt(scratch / file, diagram, fmt="%.17g", delimiter=",", header="birth,death", comments="")
-    (ours,), others = best(scratch, "bottleneck", "a.csv", "b.csv"), {}
-    if release:
-        (before,) = best(scratch, "bottleneck", "a.csv", "b.csv", binaries=[baseline()])
+    binaries = [ref.BINARY, baseline()] if release else [ref.BINARY]
+    (ours, *earlier), others = best(scratch, "bottleneck", "a.csv", "b.csv", binaries=binaries), {}
+    for before in earlier:
         require(ours.stdout == before.stdout, (name, bars))
         others[RELEASE] = before.cpu_s
     if peer:
