@@ -57,9 +57,9 @@ def baseline() -> Path:
 
 
 def best(folder: Path, *arguments: str, binaries: Iterable[Path] = (ref.BINARY,)) -> list[ref.Usage]:
-    """Each one's quickest of seven turns, or of as many as start within six seconds."""
+    """Each one's quickest of forty turns, or of as many as start within twelve seconds."""
     turns: list[list[ref.Usage]] = []
-    while len(turns) < 7 and sum(run.cpu_s for turn in turns for run in turn) < 6:
+    while len(turns) < 40 and sum(run.cpu_s for turn in turns for run in turn) < 12:
         turns.append([ref.transience(folder, *arguments, binary=binary) for binary in binaries])
     return [min(runs, key=lambda run: run.cpu_s) for runs in zip(*turns, strict=True)]
 
