@@ -20,7 +20,7 @@ import numpy as np
 import polars as pl
 import reference as ref
 from gudhi import hera
-from kernels import STUDY, bottleneck, build, cold_run, speedup, zigzag
+from kernels import STUDY, bottleneck, build, cold_run, one_core, speedup, zigzag
 from rows import require, row
 from scipy import linalg
 
@@ -109,6 +109,7 @@ def relearning_peer(seeds: int) -> tuple[float, float, np.ndarray]:
     return seconds, time.thread_time() - began, np.array(deltas)
 
 
+@one_core()
 def relearning(scratch: Path) -> None:
     """Each one's quickest of seven turns. The two draw their own networks, so means are compared."""
     folder, seeds = scratch / "ours", 5000

@@ -3,15 +3,17 @@
 Our times and the release's are CPU seconds for the whole command. A peer's leave out the building of its input.
 """
 
+import contextlib
 import functools
 import math
 import os
 import resource
 import shutil
 import subprocess
+import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import dionysus
@@ -56,6 +58,21 @@ def baseline() -> Path:
     return source / "target/release/transience"
 
 
+@contextlib.contextmanager
+def one_core() -> Iterator[None]:
+    """Two commands that take turns would otherwise each keep to its own core, and virtual cores are seldom as quick."""
+    if sys.platform != "linux":
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+@one_core()
 def best(folder: Path, *arguments: str, binaries: Iterable[Path] = (ref.BINARY,)) -> list[ref.Usage]:
     """Each one's quickest of forty turns, or of as many as start within twelve seconds."""
     turns: list[list[ref.Usage]] = []
